@@ -1,0 +1,36 @@
+/* The settings file. config/pacegate.ini describes every key. */
+#pragma once
+
+#include "core/device.h"
+
+#define CONFIG_DEFAULT_PATH "/etc/pacegate/pacegate.ini"
+#define CONFIG_PATH_SIZE 1024
+#define CONFIG_TEXT_SIZE 256
+
+struct api_config {
+    char host[CONFIG_TEXT_SIZE]; /* a numeric address, without brackets */
+    int port;                    /* 0 asks for any free port */
+};
+
+struct mqtt_config {
+    bool enabled;
+    char host[CONFIG_TEXT_SIZE];
+    int port;
+    char username[CONFIG_TEXT_SIZE]; /* empty for none */
+    char password[CONFIG_TEXT_SIZE];
+};
+
+struct config {
+    char gateway_id[NAME_SIZE];
+    char data_dir[CONFIG_PATH_SIZE];
+    struct api_config api;
+    struct mqtt_config mqtt;
+    size_t device_count;
+    struct device_config *devices;
+};
+
+/* Reads and checks the file; `drivers` ends with NULL. An error names the file and the line.
+ * Unused bytes of the result are zero, so its parts can be compared with memcmp. */
+struct config *config_load(const char *path, const struct driver_spec *const *drivers,
+                           struct error *error) MUST_USE;
+void config_free(struct config *config);

@@ -1,0 +1,61 @@
+/* Alerts: one for each condition of a device, updated while it lasts and then resolved. */
+#pragma once
+
+#include "core/text.h"
+
+#define ALERT_ID_SIZE 24
+#define SUMMARY_SIZE 320
+
+enum alert_kind {
+    ALERT_PAUSE,
+    ALERT_BRADYCARDIA,
+    ALERT_TACHYCARDIA,
+    ALERT_LEAD_OFF,
+    ALERT_DEVICE_SILENT,
+    ALERT_KIND_COUNT,
+};
+
+/* From mild to grave, so that they can be compared. */
+enum severity {
+    SEVERITY_INFO,
+    SEVERITY_YELLOW,
+    SEVERITY_RED,
+    SEVERITY_COUNT,
+};
+
+enum alert_state {
+    ALERT_OPEN,
+    ALERT_ACKNOWLEDGED,
+    ALERT_RESOLVED,
+    ALERT_STATE_COUNT,
+};
+
+/* What a rule has to say about a condition, now. */
+struct condition {
+    enum alert_kind kind;
+    enum severity severity;
+    bool present;
+    int64_t started_us;
+    int64_t at_us;              /* when this was seen; the end, once it is no longer present */
+    char summary[SUMMARY_SIZE]; /* empty to keep the former words */
+};
+
+struct alert {
+    char id[ALERT_ID_SIZE];
+    char device[NAME_SIZE];
+    enum alert_kind kind;
+    enum severity severity;
+    enum alert_state state;
+    int64_t revision;
+    int64_t started_us;
+    int64_t updated_us;
+    int64_t ended_us; /* 0 until it is resolved */
+    int64_t strip_from_us, strip_to_us;
+    int64_t acknowledged_us; /* 0 until it is acknowledged */
+    char acknowledged_by[NAME_SIZE];
+    char summary[SUMMARY_SIZE];
+};
+
+extern const char *const alert_kind_names[ALERT_KIND_COUNT];
+extern const char *const severity_names[SEVERITY_COUNT];
+extern const char *const alert_state_names[ALERT_STATE_COUNT];

@@ -1,0 +1,19 @@
+#include "core/records.h"
+
+const char *const episode_kind_names[] = {
+    [EPISODE_PAUSE] = "pause",
+    [EPISODE_BRADYCARDIA] = "bradycardia",
+    [EPISODE_TACHYCARDIA] = "tachycardia",
+    [EPISODE_UNREADABLE] = "unreadable",
+};
+
+const char *const episode_state_names[] = {
+    [EPISODE_ONGOING] = "ongoing",
+    [EPISODE_ENDED] = "ended",
+    [EPISODE_INTERRUPTED] = "interrupted",
+};
+
+const char *const gap_cause_names[] = {
+    [GAP_STOPPED] = "gateway_stopped", [GAP_LINK] = "link_down",  [GAP_DAMAGED] = "damaged_data",
+    [GAP_LEAD_OFF] = "lead_off",       [GAP_STORAGE] = "storage", [GAP_CLOCK] = "clock_set",
+};

@@ -1,0 +1,50 @@
+#include "core/thresholds.h"
+
+#include <string.h>
+
+#define FIELD(name) #name, offsetof(struct thresholds, name)
+
+const struct threshold_spec threshold_specs[] = {
+    {FIELD(pause_s), 1.5, 30, 3},           {FIELD(pause_red_s), 1.5, 60, 6},
+    {FIELD(bradycardia_bpm), 20, 100, 40},  {FIELD(bradycardia_s), 5, 3600, 15},
+    {FIELD(tachycardia_bpm), 80, 250, 150}, {FIELD(tachycardia_s), 5, 3600, 15},
+    {FIELD(lead_off_s), 0.5, 3600, 2},      {FIELD(silent_s), 1, 604800, 10},
+};
+const size_t threshold_count = COUNT_OF(threshold_specs);
+
+struct thresholds thresholds_nominal(void)
+{
+    struct thresholds thresholds = {0};
+    for (size_t i = 0; i < threshold_count; i++)
+        memcpy((char *)&thresholds + threshold_specs[i].offset, &threshold_specs[i].nominal,
+               sizeof(double));
+    return thresholds;
+}
+
+double thresholds_get(const struct thresholds *thresholds, const struct threshold_spec *spec)
+{
+    double value;
+    memcpy(&value, (const char *)thresholds + spec->offset, sizeof value);
+    return value;
+}
+
+bool thresholds_set(struct thresholds *thresholds, const struct threshold_spec *spec, double value,
+                    struct error *error)
+{
+    if (!(value >= spec->least && value <= spec->most))
+        return FAIL(error, "%s must be from %g to %g, not %g", spec->name, spec->least, spec->most,
+                    value);
+    memcpy((char *)thresholds + spec->offset, &value, sizeof value);
+    return true;
+}
+
+bool thresholds_check(const struct thresholds *thresholds, struct error *error)
+{
+    if (thresholds->pause_red_s < thresholds->pause_s)
+        return FAIL(error, "pause_red_s (%g) must not be less than pause_s (%g)",
+                    thresholds->pause_red_s, thresholds->pause_s);
+    if (thresholds->tachycardia_bpm <= thresholds->bradycardia_bpm)
+        return FAIL(error, "tachycardia_bpm (%g) must be above bradycardia_bpm (%g)",
+                    thresholds->tachycardia_bpm, thresholds->bradycardia_bpm);
+    return true;
+}

@@ -1,0 +1,34 @@
+/* The limits at which a device's alerts are raised, and the one table that describes them. */
+#pragma once
+
+#include "core/error.h"
+
+struct thresholds {
+    double pause_s;         /* no beat for this long is a pause */
+    double pause_red_s;     /* and for this long, a red one */
+    double bradycardia_bpm; /* a rate below this, */
+    double bradycardia_s;   /* for this long */
+    double tachycardia_bpm; /* a rate above this, */
+    double tachycardia_s;   /* for this long */
+    double lead_off_s;      /* an electrode off for this long */
+    double silent_s;        /* nothing usable from the device for this long */
+};
+
+struct threshold_spec {
+    const char *name; /* in the settings file and in JSON */
+    size_t offset;
+    double least, most, nominal;
+};
+
+extern const struct threshold_spec threshold_specs[];
+extern const size_t threshold_count;
+
+struct thresholds thresholds_nominal(void);
+double thresholds_get(const struct thresholds *thresholds, const struct threshold_spec *spec);
+
+/* Refuses a value outside the range. */
+bool thresholds_set(struct thresholds *thresholds, const struct threshold_spec *spec, double value,
+                    struct error *error) MUST_USE;
+
+/* Refuses values that contradict each other. */
+bool thresholds_check(const struct thresholds *thresholds, struct error *error) MUST_USE;

@@ -1,0 +1,31 @@
+# shellcheck shell=bash disable=SC2034
+# The Debian packages that each command of ./run needs, and their installation.
+
+BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev libjansson-dev
+    libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev libsqlite3-dev
+    libsystemd-dev)
+DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
+TEST_PACKAGES=(libcmocka-dev python3-numpy python3-paho-mqtt python3-pytest python3-pytest-xdist)
+LINT_PACKAGES=(libcmocka-dev clang-format clang-tidy flake8 git mypy shellcheck)
+
+is_installed() {
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
+}
+
+# Installs those of the packages that are missing, saying which.
+need() {
+    local missing=() sudo=() package
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so nothing is installed. It needs the likes of: $*" >&2
+        return
+    fi
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || sudo=(sudo)
+    echo "Installing${sudo[*]:+ through sudo}: ${missing[*]}" >&2
+    "${sudo[@]}" apt-get update -qq >&2
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}

@@ -1,0 +1,1 @@
+unit_tests += {'core/text': [core], 'core/timestamp': [core]}

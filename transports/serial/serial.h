@@ -13,7 +13,8 @@ struct serial;
 struct serial *serial_new(sd_event *loop, const char *path, int baud, struct stream_sink sink,
                           struct error *error) MUST_USE;
 
-/* Hands on the bytes that have already arrived, then closes without calling `disconnected`. */
+/* Hands on the bytes that have already arrived, then closes without calling `disconnected`.
+ * Not to be called from within the sink. */
 void serial_free(struct serial *serial);
 
 /* Queues all the bytes, or none when the port is down or its queue is full. */

@@ -1,0 +1,5 @@
+unit_tests += {
+  'transports/3k04': [transports],
+  'transports/serial': [transports],
+  'transports/text': [transports],
+}

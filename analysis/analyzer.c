@@ -1,0 +1,263 @@
+/* Cuts the stream into stretches of signal and gaps, and wires the stages together:
+ * lead_filter -> peak_finder -> qrs_detector -> pause_detector and rate_monitor. */
+#include "analysis/analyzer.h"
+
+#include "analysis/pause_detector.h"
+#include "analysis/qrs_detector.h"
+#include "analysis/rate_monitor.h"
+#include "core/memory.h"
+
+/* A gap up to this long cannot hide a QRS. A ventricular electrogram's spike is far narrower. */
+#define BRIDGE_S 0.02
+#define BRIDGE_LEAST_FRAMES 2
+/* A rhythm is taken to have gone on through a gap shorter than this. */
+#define LONG_GAP_S 3.0
+
+struct analyzer {
+    struct analyzer_sink sink;
+    struct thresholds thresholds;
+    double rate_hz;
+    size_t channel_count;
+    size_t channels[CHANNELS_MAX]; /* of each lead */
+
+    int64_t frame;          /* the next one */
+    int64_t lost_frames;    /* with no sample in any lead */
+    int64_t missing_frames; /* the latest of those, in a row */
+    int phase;              /* frames in the current tick */
+    bool reading;           /* false in a gap */
+    int64_t from_us, to_us; /* the current stretch of signal */
+    int64_t last_beat_us;   /* in this stretch, or -1 */
+
+    struct peak_finder finder;
+    struct qrs_detector detector;
+    struct pause_detector pauses;
+    struct rate_monitor rate;
+    struct episode_reporter unreadable;
+};
+
+static int64_t frames_to_us(const struct analyzer *analyzer, int64_t frames)
+{
+    return s_to_us((double)frames / analyzer->rate_hz);
+}
+
+/* The moment that lies this many frames back, all of them missing. */
+static struct moment moment_before(const struct analyzer *analyzer, int64_t frames)
+{
+    return (struct moment){frames_to_us(analyzer, analyzer->frame - frames),
+                           frames_to_us(analyzer, analyzer->lost_frames - frames)};
+}
+
+static void on_beat(void *context, struct moment at)
+{
+    struct analyzer *analyzer = context;
+    /* A QRS that a gap cut in two can seem to lie just inside the gap. */
+    at.time_us = MAX(analyzer->from_us, MIN(at.time_us, analyzer->to_us));
+    if (at.time_us <= analyzer->last_beat_us)
+        return;
+    int64_t rr_us = analyzer->last_beat_us < 0 ? 0 : at.time_us - analyzer->last_beat_us;
+    analyzer->last_beat_us = at.time_us;
+    struct beat beat = {
+        .time_us = at.time_us,
+        .class = BEAT_NORMAL,
+        .rr_ms = (int32_t)MIN((rr_us + US_PER_MS / 2) / US_PER_MS, INT32_MAX),
+    };
+    analyzer->sink.beat(analyzer->sink.context, &beat);
+    pause_detector_beat(&analyzer->pauses, at);
+    if (rr_us > 0)
+        rate_monitor_add(&analyzer->rate, (struct interval){at.time_us, rr_us});
+}
+
+struct analyzer *analyzer_new(const struct signal_layout *layout,
+                              const struct thresholds *thresholds, struct analyzer_sink sink,
+                              struct error *error)
+{
+    if (!(layout->rate_hz >= RATE_MIN_HZ && layout->rate_hz <= RATE_MAX_HZ)) {
+        error_format(error, "the sample rate must be from %d to %d Hz, not %g", RATE_MIN_HZ,
+                     RATE_MAX_HZ, layout->rate_hz);
+        return NULL;
+    }
+    struct analyzer *analyzer = memory_new(1, sizeof *analyzer);
+    size_t lead_count = 0;
+    for (size_t i = 0; i < layout->channel_count; i++)
+        if (layout->channels[i].kind == CHANNEL_ECG ||
+            layout->channels[i].kind == CHANNEL_VENTRICULAR)
+            analyzer->channels[lead_count++] = i;
+    if (lead_count == 0) {
+        free(analyzer);
+        error_format(error, "there is no ECG or ventricular signal to analyse");
+        return NULL;
+    }
+
+    analyzer->sink = sink;
+    analyzer->thresholds = *thresholds;
+    analyzer->rate_hz = layout->rate_hz;
+    analyzer->channel_count = layout->channel_count;
+    peak_finder_init(&analyzer->finder, layout->rate_hz, lead_count);
+    for (size_t i = 0; i < lead_count; i++) {
+        bool surface = layout->channels[analyzer->channels[i]].kind == CHANNEL_ECG;
+        int bridge_frames = surface ? (int)(BRIDGE_S * layout->rate_hz) : 0;
+        lead_filter_init(&analyzer->finder.filters[i], MAX(bridge_frames, BRIDGE_LEAST_FRAMES));
+    }
+    qrs_detector_init(&analyzer->detector, lead_count, (struct qrs_sink){analyzer, on_beat});
+    analyzer->pauses.reporter = episode_reporter_make(EPISODE_PAUSE, sink);
+    analyzer->pauses.thresholds = &analyzer->thresholds;
+    rate_monitor_init(&analyzer->rate, &analyzer->thresholds, sink);
+    analyzer->unreadable = episode_reporter_make(EPISODE_UNREADABLE, sink);
+    return analyzer;
+}
+
+void analyzer_free(struct analyzer *analyzer)
+{
+    free(analyzer);
+}
+
+void analyzer_set_thresholds(struct analyzer *analyzer, const struct thresholds *thresholds)
+{
+    analyzer->thresholds = *thresholds;
+}
+
+/* Ends the tick that lies before this frame. */
+static void find_peaks(struct analyzer *analyzer, int64_t frame)
+{
+    double middle = (double)frame - (analyzer->finder.design.frames_per_tick + 1) / 2.0;
+    struct moment now = {s_to_us(middle / analyzer->rate_hz),
+                         frames_to_us(analyzer, analyzer->lost_frames)};
+    struct peak peak;
+    analyzer->phase = 0;
+    if (peak_finder_tick(&analyzer->finder, now, &peak))
+        qrs_detector_add(&analyzer->detector, &analyzer->finder, &peak);
+}
+
+/* Takes a frame, or NULL for one with every sample missing. True when it completes a tick. */
+static bool add_samples(struct analyzer *analyzer, const int32_t *frame)
+{
+    struct peak_finder *finder = &analyzer->finder;
+    for (size_t i = 0; i < finder->lead_count; i++)
+        lead_filter_add(&finder->filters[i], &finder->design, analyzer->phase,
+                        frame ? frame[analyzer->channels[i]] : SAMPLE_MISSING);
+    return ++analyzer->phase == finder->design.frames_per_tick;
+}
+
+static void step(struct analyzer *analyzer, const int32_t *frame)
+{
+    analyzer->frame++;
+    if (!add_samples(analyzer, frame))
+        return;
+    find_peaks(analyzer, analyzer->frame);
+    struct moment settled = qrs_detector_advance(&analyzer->detector, &analyzer->finder);
+    pause_detector_advance(&analyzer->pauses, settled);
+    rate_monitor_advance(&analyzer->rate, settled.time_us, analyzer->pauses.reporter.open);
+}
+
+static void start_reading(struct analyzer *analyzer)
+{
+    struct moment now = moment_before(analyzer, 0);
+    analyzer->unreadable.episode.end_us = now.time_us;
+    episode_close(&analyzer->unreadable, EPISODE_ENDED);
+    analyzer->reading = true;
+    analyzer->from_us = now.time_us;
+    analyzer->to_us = INT64_MAX;
+    analyzer->last_beat_us = -1;
+    peak_finder_start(&analyzer->finder, now);
+    qrs_detector_start(&analyzer->detector, now.time_us);
+    pause_detector_start(&analyzer->pauses, now);
+}
+
+/* Runs the filters dry, so that a beat just before the gap is not lost. */
+static void stop_reading(struct analyzer *analyzer)
+{
+    struct moment end = moment_before(analyzer, analyzer->missing_frames);
+    analyzer->reading = false;
+    analyzer->to_us = end.time_us - frames_to_us(analyzer, 1);
+    for (size_t i = 0; i < analyzer->finder.lead_count; i++)
+        lead_filter_cut(&analyzer->finder.filters[i]);
+    int64_t frame = analyzer->frame;
+    for (int ticks = peak_finder_drain_ticks(&analyzer->finder); ticks > 0; ticks--) {
+        do
+            frame++;
+        while (!add_samples(analyzer, NULL));
+        find_peaks(analyzer, frame);
+    }
+    qrs_detector_stop(&analyzer->detector, &analyzer->finder, end.time_us);
+    pause_detector_stop(&analyzer->pauses, end);
+}
+
+static bool is_bridging(const struct analyzer *analyzer)
+{
+    for (size_t i = 0; i < analyzer->finder.lead_count; i++)
+        if (lead_filter_present(&analyzer->finder.filters[i]))
+            return true;
+    return false;
+}
+
+static void interrupt_rhythm(struct analyzer *analyzer)
+{
+    pause_detector_interrupt(&analyzer->pauses);
+    rate_monitor_interrupt(&analyzer->rate);
+}
+
+void analyzer_skip(struct analyzer *analyzer, int64_t count)
+{
+    if (count <= 0)
+        return;
+    for (; count > 0 && analyzer->reading; count--) {
+        analyzer->lost_frames++;
+        analyzer->missing_frames++;
+        step(analyzer, NULL);
+        if (!is_bridging(analyzer))
+            stop_reading(analyzer);
+    }
+    if (analyzer->reading)
+        return;
+    analyzer->frame += count;
+    analyzer->lost_frames += count;
+    analyzer->missing_frames += count;
+    if (analyzer->missing_frames <= BRIDGE_LEAST_FRAMES)
+        return;
+
+    struct episode *gap = &analyzer->unreadable.episode;
+    gap->start_us = moment_before(analyzer, analyzer->missing_frames).time_us;
+    gap->end_us = moment_before(analyzer, 0).time_us;
+    if (analyzer->unreadable.open)
+        episode_remind(&analyzer->unreadable, gap->end_us);
+    else
+        episode_report(&analyzer->unreadable, gap->end_us);
+    if (gap->end_us - gap->start_us >= s_to_us(LONG_GAP_S))
+        interrupt_rhythm(analyzer);
+}
+
+static bool has_sample(const struct analyzer *analyzer, const int32_t *frame)
+{
+    for (size_t i = 0; i < analyzer->finder.lead_count; i++)
+        if (frame[analyzer->channels[i]] != SAMPLE_MISSING)
+            return true;
+    return false;
+}
+
+void analyzer_feed(struct analyzer *analyzer, const int32_t *frames, size_t count)
+{
+    for (; count > 0; count--, frames += analyzer->channel_count) {
+        if (!has_sample(analyzer, frames)) {
+            analyzer_skip(analyzer, 1);
+            continue;
+        }
+        if (!analyzer->reading)
+            start_reading(analyzer);
+        analyzer->missing_frames = 0;
+        step(analyzer, frames);
+    }
+}
+
+void analyzer_flush(struct analyzer *analyzer)
+{
+    if (analyzer->reading)
+        stop_reading(analyzer);
+    interrupt_rhythm(analyzer);
+    episode_close(&analyzer->unreadable, EPISODE_INTERRUPTED);
+    analyzer->missing_frames = 0;
+}
+
+double analyzer_rate_bpm(const struct analyzer *analyzer)
+{
+    return rate_monitor_bpm(&analyzer->rate);
+}

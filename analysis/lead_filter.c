@@ -1,0 +1,167 @@
+#include "analysis/lead_filter.h"
+
+#include <math.h>
+
+#include "analysis/quantile.h"
+
+#define TICK_HZ 125.0
+/* The band filter is the second derivative of a Gaussian of this width: it peaks near 15 Hz. */
+#define BAND_SIGMA_S 0.014
+#define BAND_SIGMAS 3.5
+/* The envelope spans about one QRS. */
+#define SMOOTH_S 0.12
+/* The spike that gives an envelope of its own height. */
+#define UNIT_SIGMA_S 0.010
+#define BACKGROUND_S 1.5
+/* Low enough to lie between the beats of a tachycardia. */
+#define BACKGROUND_QUANTILE 0.3F
+#define BACKGROUND_LEAST_COUNT 6
+/* Rounding to whole counts hides anything smaller. */
+#define BACKGROUND_LEAST 0.3F
+
+static const double mains_hz[] = {50, 60};
+
+static double gaussian(double t_s, double sigma_s)
+{
+    return exp(-t_s * t_s / (2 * sigma_s * sigma_s));
+}
+
+/* Gives the band filter a zero at this frequency, or at its alias. */
+static void add_notch(struct filter_design *design, double hz)
+{
+    float middle = (float)(-2 * cos(2 * M_PI * hz / design->tick_hz));
+    design->band_count += 2;
+    for (int i = design->band_count - 1; i > 0; i--)
+        design->band[i] += middle * design->band[i - 1] + (i > 1 ? design->band[i - 2] : 0);
+}
+
+/* The ticks for which one sample affects the envelope. */
+static int span_ticks(const struct filter_design *design)
+{
+    return design->band_count + design->smooth_count;
+}
+
+static void store(float *history, unsigned tick, float value)
+{
+    history[tick % FILTER_HISTORY] = history[tick % FILTER_HISTORY + FILTER_HISTORY] = value;
+}
+
+static const float *latest(const float *history, unsigned tick, int count)
+{
+    return history + tick % FILTER_HISTORY + FILTER_HISTORY + 1 - count;
+}
+
+static void filter_slope(struct lead_filter *filter, const struct filter_design *design,
+                         float slope)
+{
+    store(filter->slopes, ++filter->tick, slope);
+    const float *slopes = latest(filter->slopes, filter->tick, design->band_count);
+    float band = 0;
+    for (int i = 0; i < design->band_count; i++)
+        band += design->band[i] * slopes[i];
+
+    store(filter->bands, filter->tick, band);
+    const float *bands = latest(filter->bands, filter->tick, design->smooth_count);
+    float power = 0;
+    for (int i = 0; i < design->smooth_count; i++)
+        power += design->smooth[i] * bands[i] * bands[i];
+    filter->envelope = sqrtf(power);
+}
+
+static void scale_to_counts(struct filter_design *design)
+{
+    struct lead_filter filter = {0};
+    float top = 0;
+    for (int i = -span_ticks(design); i < span_ticks(design); i++) {
+        double slope = gaussian(i / design->tick_hz, UNIT_SIGMA_S) -
+                       gaussian((i - 1) / design->tick_hz, UNIT_SIGMA_S);
+        filter_slope(&filter, design, (float)slope);
+        top = MAX(top, filter.envelope);
+    }
+    for (int i = 0; i < design->band_count; i++)
+        design->band[i] /= top * (float)design->frames_per_tick;
+}
+
+void filter_design_init(struct filter_design *design, double rate_hz)
+{
+    *design = (struct filter_design){.frames_per_tick = (int)lround(rate_hz / TICK_HZ)};
+    design->tick_hz = rate_hz / design->frames_per_tick;
+
+    /* The taps are the first derivative; they are applied to slopes, which have no offset. */
+    int half = (int)lround(BAND_SIGMAS * BAND_SIGMA_S * design->tick_hz);
+    design->band_count = 2 * half + 1;
+    for (int i = -half; i <= half; i++)
+        design->band[i + half] = (float)(i * gaussian(i / design->tick_hz, BAND_SIGMA_S));
+    for (size_t i = 0; i < COUNT_OF(mains_hz); i++)
+        add_notch(design, mains_hz[i]);
+
+    design->smooth_count = (int)lround(SMOOTH_S * design->tick_hz);
+    for (int i = 0; i < design->smooth_count; i++)
+        design->smooth[i] = (float)sin(M_PI * (i + 0.5) / design->smooth_count);
+
+    design->delay_ticks = (span_ticks(design) - 1) / 2.0;
+    design->background_step_ticks = (int)lround(BACKGROUND_S * design->tick_hz / BACKGROUND_COUNT);
+    scale_to_counts(design);
+}
+
+void lead_filter_init(struct lead_filter *filter, int bridge_frames)
+{
+    *filter = (struct lead_filter){.bridge_frames = bridge_frames};
+    lead_filter_cut(filter);
+}
+
+void lead_filter_cut(struct lead_filter *filter)
+{
+    filter->missing_frames = filter->bridge_frames + 1;
+}
+
+void lead_filter_tick(struct lead_filter *filter, const struct filter_design *design)
+{
+    filter_slope(filter, design, (float)(filter->sum - filter->previous_sum));
+    filter->previous_sum = filter->sum;
+    filter->sum = 0;
+
+    filter->since_missing_ticks += filter->since_missing_ticks < FILTER_HISTORY;
+    filter->since_gap_ticks += filter->since_gap_ticks < FILTER_HISTORY;
+    if (!lead_filter_present(filter))
+        filter->since_gap_ticks = 0;
+
+    if (filter->since_gap_ticks > design->delay_ticks &&
+        filter->tick % (unsigned)design->background_step_ticks == 0) {
+        filter->backgrounds[filter->background_next] = filter->envelope;
+        filter->background_next = (filter->background_next + 1) % BACKGROUND_COUNT;
+        filter->background_count += filter->background_count < BACKGROUND_COUNT;
+    }
+}
+
+/* The root-mean-square frequency of the band signal under the envelope. */
+static float frequency_hz(const struct lead_filter *filter, const struct filter_design *design)
+{
+    const float *bands = latest(filter->bands, filter->tick, design->smooth_count + 2);
+    float change = 0, power = 0;
+    for (int i = 0; i <= design->smooth_count; i++) {
+        change += (bands[i + 1] - bands[i]) * (bands[i + 1] - bands[i]);
+        power += bands[i] * bands[i];
+    }
+    return power > 0 ? sqrtf(change / power) * (float)(design->tick_hz / (2 * M_PI)) : 0;
+}
+
+struct lead_view lead_filter_view(const struct lead_filter *filter,
+                                  const struct filter_design *design)
+{
+    return (struct lead_view){
+        .present = lead_filter_present(filter) || filter->envelope > 0,
+        .at_edge = filter->since_gap_ticks < span_ticks(design) * 3 / 4,
+        .patched = filter->since_missing_ticks < span_ticks(design),
+        .height = filter->envelope,
+        .frequency_hz = frequency_hz(filter, design),
+    };
+}
+
+float lead_filter_background(const struct lead_filter *filter)
+{
+    if (filter->background_count < BACKGROUND_LEAST_COUNT)
+        return INFINITY;
+    float background = quantile(filter->backgrounds, filter->background_count, BACKGROUND_QUANTILE);
+    return MAX(background, BACKGROUND_LEAST);
+}

@@ -1,0 +1,88 @@
+/* The front end for one lead: frames in, the envelope of the QRS band out.
+ *
+ * Frames are averaged into ticks of about 125 Hz, so that the cost hardly depends on the rate. All
+ * filters are finite: the delay is constant, a flat line gives exactly 0, and an artefact of any
+ * size is forgotten in a quarter of a second. */
+#pragma once
+
+#include "core/signal.h"
+
+#define FILTER_TAPS_MAX 32
+#define FILTER_HISTORY 64 /* ticks; a power of two */
+#define BACKGROUND_COUNT 40
+
+/* What the leads of one stream share. */
+struct filter_design {
+    int frames_per_tick;
+    double tick_hz;
+    int band_count, smooth_count;
+    float band[FILTER_TAPS_MAX], smooth[FILTER_TAPS_MAX];
+    double delay_ticks; /* from a QRS to the top of its envelope */
+    int background_step_ticks;
+};
+
+struct lead_filter {
+    int bridge_frames; /* this many missing in a row are bridged */
+    int missing_frames;
+    int32_t held;
+    int64_t sum, previous_sum;
+    unsigned tick;
+    int since_gap_ticks, since_missing_ticks;
+    /* Each value is stored twice, so that the latest ones always lie in a row. */
+    float slopes[2 * FILTER_HISTORY], bands[2 * FILTER_HISTORY];
+    float envelope; /* in counts: about the height of a narrow QRS that would give it */
+    float backgrounds[BACKGROUND_COUNT];
+    int background_count, background_next;
+};
+
+/* What one lead shows at an instant. */
+struct lead_view {
+    bool present;
+    bool at_edge; /* a gap is so near that its edge could be the cause */
+    bool patched; /* missing samples were bridged nearby */
+    float height;
+    float frequency_hz; /* high for a sharp wave, low for a blunt one */
+    float background;
+};
+
+void filter_design_init(struct filter_design *design, double rate_hz);
+void lead_filter_init(struct lead_filter *filter, int bridge_frames);
+
+static inline bool lead_filter_present(const struct lead_filter *filter)
+{
+    return filter->missing_frames <= filter->bridge_frames;
+}
+
+/* Adds the sample that has `phase` others before it in its tick. */
+static inline void lead_filter_add(struct lead_filter *filter, const struct filter_design *design,
+                                   int phase, int32_t sample)
+{
+    if (sample == SAMPLE_MISSING) {
+        filter->missing_frames += lead_filter_present(filter);
+        filter->since_missing_ticks = 0;
+    } else {
+        if (!lead_filter_present(filter)) {
+            /* The level may have moved during the gap, and that step is not a beat. */
+            int64_t step = (int64_t)sample - filter->held;
+            filter->sum += step * phase;
+            filter->previous_sum += step * design->frames_per_tick;
+            filter->since_gap_ticks = 0;
+        }
+        filter->missing_frames = 0;
+        filter->held = sample;
+    }
+    filter->sum += filter->held;
+}
+
+/* Begins a gap at once, without bridging. */
+void lead_filter_cut(struct lead_filter *filter);
+
+/* Ends a tick and updates the envelope. */
+void lead_filter_tick(struct lead_filter *filter, const struct filter_design *design);
+
+/* Everything but the background, which costs more and is better measured a little later. */
+struct lead_view lead_filter_view(const struct lead_filter *filter,
+                                  const struct filter_design *design);
+
+/* The envelope between beats, over the last second and a half; infinite until it is known. */
+float lead_filter_background(const struct lead_filter *filter);

@@ -1,0 +1,8 @@
+formats_sources = files(
+  'channel.c', 'input_file.c', 'recording.c',
+  'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
+)
+
+formats = declare_dependency(
+  dependencies: [core, jansson],
+  link_with: static_library('formats', formats_sources, dependencies: [core, jansson]))

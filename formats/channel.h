@@ -1,0 +1,22 @@
+/* Turns the free text with which files label their signals into channels. */
+#pragma once
+
+#include "core/signal.h"
+
+/* A signal is an ECG unless its unit is no voltage or its label says that it is something else.
+ * Where the unit is no voltage, uv_per_count is 1. */
+struct channel channel_from_label(const char *label, const char *unit, double counts_per_unit,
+                                  int32_t baseline);
+
+/* Makes each name follow NAME_RULE ("ECG 1" becomes "ECG_1") and numbers repeats ("ECG_2"). */
+void channels_tidy_names(struct signal_layout *layout);
+
+/* The index of the channel with this name or label, in any letter case, or -1. */
+int channels_find(const struct signal_layout *layout, const char *label);
+
+struct channel_list {
+    char text[CHANNELS_MAX * (NAME_SIZE + 2)];
+};
+
+/* The names, as "I, II". */
+struct channel_list channels_list(const struct signal_layout *layout);

@@ -1,0 +1,16 @@
+/* A command of `pacegate-sim`. To add one, define it and list it here and in main.c. */
+#pragma once
+
+#include "core/error.h"
+
+struct sim_command {
+    const char *name;
+    const char *synopsis; /* what follows the name */
+    const char *purpose;  /* one line */
+    const char *options;  /* a line for each */
+    /* The arguments are ready for getopt_long. Returns the exit status; unless that is
+     * EXIT_SUCCESS, the caller prints whatever is in the error. */
+    int (*run)(int argc, char **argv, struct error *error);
+};
+
+extern const struct sim_command replay_command;

@@ -1,0 +1,3 @@
+if is_variable('analysis')
+  subdir('cli')
+endif

@@ -1,0 +1,27 @@
+/* A command of the `pacegate` program. To add one, define it and list it here and in main.c. */
+#pragma once
+
+#include "core/error.h"
+
+struct invocation {
+    const char *config_path;
+    /* Ready for getopt_long: argv[0] is "pacegate COMMAND", and its arguments follow.
+     * --help never gets this far. */
+    int argc;
+    char **argv;
+};
+
+struct command {
+    const char *name;
+    const char *arguments; /* as the usage line shows them */
+    const char *summary;   /* one line */
+    const char *details;   /* the rest of its --help, in whole lines; or NULL */
+    /* Returns the exit status. On EXIT_USAGE the caller prints the usage line. */
+    int (*run)(const struct invocation *invocation);
+};
+
+/* These print the message on standard error, and return EXIT_USAGE and EXIT_FAILURE. */
+int command_misused(const struct invocation *invocation, const char *format, ...) PRINTF_LIKE(2, 3);
+int command_failed(const struct error *error);
+
+extern const struct command analyze_command;

@@ -1,3 +1,1 @@
-if is_variable('analysis')
-  subdir('cli')
-endif
+subdir('cli')

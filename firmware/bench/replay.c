@@ -113,8 +113,11 @@ static void print_settings(const struct recording_info *info, const char *link)
     double scales[CHANNELS_MAX] = {0};
     double baselines[CHANNELS_MAX] = {0};
     for (size_t i = 0; i < layout->channel_count; i++) {
-        scales[i] = layout->channels[i].uv_per_count;
+        scales[i] = fabs(layout->channels[i].uv_per_count);
         baselines[i] = layout->channels[i].baseline;
+        if (layout->channels[i].uv_per_count < 0)
+            fprintf(stderr, "%s has a negative gain, so a gateway will show it upside down\n",
+                    layout->channels[i].name);
         if (layout->channels[i].kind == CHANNEL_OTHER)
             fprintf(stderr, "%s is no ECG, but a gateway will take it for one; see --signal\n",
                     layout->channels[i].name);

@@ -1,0 +1,6 @@
+unit_tests += {
+  'formats/channel': [formats],
+  'formats/recording': [formats],
+  'formats/wfdb_header': [formats],
+  'formats/wfdb_samples': [formats],
+}

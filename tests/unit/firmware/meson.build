@@ -1,0 +1,1 @@
+unit_tests += {'firmware/pacer': [bench], 'firmware/pty': [bench]}

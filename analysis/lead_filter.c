@@ -12,6 +12,9 @@
 #define SMOOTH_S 0.12
 /* The spike that gives an envelope of its own height. */
 #define UNIT_SIGMA_S 0.010
+/* How long before the middle of a QRS its P wave lies. */
+#define P_WAVE_FROM_S 0.26
+#define P_WAVE_TO_S 0.14
 #define BACKGROUND_S 1.5
 /* Low enough to lie between the beats of a tachycardia. */
 #define BACKGROUND_QUANTILE 0.3F
@@ -66,6 +69,7 @@ static void filter_slope(struct lead_filter *filter, const struct filter_design 
     for (int i = 0; i < design->smooth_count; i++)
         power += design->smooth[i] * bands[i] * bands[i];
     filter->envelope = sqrtf(power);
+    store(filter->envelopes, filter->tick, filter->envelope);
 }
 
 static void scale_to_counts(struct filter_design *design)
@@ -146,16 +150,46 @@ static float frequency_hz(const struct lead_filter *filter, const struct filter_
     return power > 0 ? sqrtf(change / power) * (float)(design->tick_hz / (2 * M_PI)) : 0;
 }
 
-struct lead_view lead_filter_view(const struct lead_filter *filter,
-                                  const struct filter_design *design)
+static float p_height(const struct lead_filter *filter, const struct filter_design *design)
 {
-    return (struct lead_view){
+    const float *envelopes =
+        latest(filter->envelopes, filter->tick, (int)(P_WAVE_FROM_S * design->tick_hz) + 2);
+    float height = 0;
+    for (int i = (int)((P_WAVE_FROM_S - P_WAVE_TO_S) * design->tick_hz); i >= 0; i--)
+        height = MAX(height, envelopes[i]);
+    return height;
+}
+
+/* Samples the band signal under the envelope, between ticks, so that beats can be compared. */
+static void take_shape(const struct lead_filter *filter, const struct filter_design *design,
+                       float back_ticks, float *shape)
+{
+    const float *bands = latest(filter->bands, filter->tick, design->smooth_count + 2);
+    float step = (float)(design->smooth_count - 1) / SHAPE_COUNT, power = 0;
+    for (int i = 0; i < SHAPE_COUNT; i++) {
+        float at = 2 - back_ticks + ((float)i + 0.5F) * step;
+        int before = (int)at;
+        shape[i] = bands[before] + (at - (float)before) * (bands[before + 1] - bands[before]);
+        power += shape[i] * shape[i];
+    }
+    float scale = power > 0 ? 1 / sqrtf(power) : 0;
+    for (int i = 0; i < SHAPE_COUNT; i++)
+        shape[i] *= scale;
+}
+
+struct lead_view lead_filter_view(const struct lead_filter *filter,
+                                  const struct filter_design *design, float back_ticks)
+{
+    struct lead_view view = {
         .present = lead_filter_present(filter) || filter->envelope > 0,
         .at_edge = filter->since_gap_ticks < span_ticks(design) * 3 / 4,
         .patched = filter->since_missing_ticks < span_ticks(design),
         .height = filter->envelope,
+        .p_height = p_height(filter, design),
         .frequency_hz = frequency_hz(filter, design),
     };
+    take_shape(filter, design, back_ticks, view.shape);
+    return view;
 }
 
 float lead_filter_background(const struct lead_filter *filter)

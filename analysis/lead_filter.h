@@ -10,6 +10,7 @@
 #define FILTER_TAPS_MAX 32
 #define FILTER_HISTORY 64 /* ticks; a power of two */
 #define BACKGROUND_COUNT 40
+#define SHAPE_COUNT 12
 
 /* What the leads of one stream share. */
 struct filter_design {
@@ -29,7 +30,7 @@ struct lead_filter {
     unsigned tick;
     int since_gap_ticks, since_missing_ticks;
     /* Each value is stored twice, so that the latest ones always lie in a row. */
-    float slopes[2 * FILTER_HISTORY], bands[2 * FILTER_HISTORY];
+    float slopes[2 * FILTER_HISTORY], bands[2 * FILTER_HISTORY], envelopes[2 * FILTER_HISTORY];
     float envelope; /* in counts: about the height of a narrow QRS that would give it */
     float backgrounds[BACKGROUND_COUNT];
     int background_count, background_next;
@@ -41,8 +42,10 @@ struct lead_view {
     bool at_edge; /* a gap is so near that its edge could be the cause */
     bool patched; /* missing samples were bridged nearby */
     float height;
+    float p_height;     /* the envelope where a P wave would have come before it */
     float frequency_hz; /* high for a sharp wave, low for a blunt one */
     float background;
+    float shape[SHAPE_COUNT]; /* the band signal around the instant, scaled to length 1 */
 };
 
 void filter_design_init(struct filter_design *design, double rate_hz);
@@ -80,9 +83,9 @@ void lead_filter_cut(struct lead_filter *filter);
 /* Ends a tick and updates the envelope. */
 void lead_filter_tick(struct lead_filter *filter, const struct filter_design *design);
 
-/* Everything but the background, which costs more and is better measured a little later. */
+/* The view `back_ticks` ago, from 0 to 2; but for the background, which is measured later. */
 struct lead_view lead_filter_view(const struct lead_filter *filter,
-                                  const struct filter_design *design);
+                                  const struct filter_design *design, float back_ticks);
 
 /* The envelope between beats, over the last second and a half; infinite until it is known. */
 float lead_filter_background(const struct lead_filter *filter);

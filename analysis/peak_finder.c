@@ -29,7 +29,8 @@ static void hold(struct peak_finder *finder, float after)
     finder->held.at = finder->reached;
     finder->held.at.time_us += (int64_t)((offset_ticks - 1) * (float)finder->tick_us);
     for (size_t i = 0; i < finder->lead_count; i++)
-        finder->held.leads[i] = lead_filter_view(&finder->filters[i], &finder->design);
+        finder->held.leads[i] =
+            lead_filter_view(&finder->filters[i], &finder->design, 1 - offset_ticks);
 }
 
 bool peak_finder_tick(struct peak_finder *finder, struct moment now, struct peak *peak)

@@ -7,6 +7,8 @@
 
 /* The first beat is looked for among the peaks of this long, so as not to take a P wave for it. */
 #define LEARNING_US (1500 * US_PER_MS)
+/* Without one clear peak, this many fair ones will do. */
+#define LEARNING_FAIR_PEAKS 4
 #define FIRST_INTERVAL_US (800 * US_PER_MS)
 /* A beat is missing after this many expected intervals, and always before the shortest pause_s. */
 #define OVERDUE_INTERVALS 1.5
@@ -17,6 +19,10 @@
 #define T_WAVE_STRENGTH 0.5F
 #define T_WAVE_BLUNT_STRENGTH 0.8F
 #define T_WAVE_BLUNT 0.75F
+/* A peak this shortly before another, and this much weaker, is its P wave. */
+#define P_WAVE_US (300 * US_PER_MS)
+#define P_WAVE_STRENGTH 0.6F
+#define P_WAVE_MOST 0.8F
 /* A peak too weak to be a beat by itself is not looked for in this part of the expected interval.
  */
 #define EARLY_PART 0.55
@@ -51,6 +57,7 @@ static int64_t time_of(const struct qrs_detector *detector, int index)
 static void drop(struct qrs_detector *detector, int count)
 {
     detector->pending_count -= count;
+    detector->judged_count = MAX(0, detector->judged_count - count);
     memmove(detector->pending, detector->pending + count,
             (size_t)detector->pending_count * sizeof *detector->pending);
 }
@@ -83,9 +90,24 @@ static bool is_t_wave(const struct qrs_detector *detector, int index)
            (blunt ? T_WAVE_BLUNT_STRENGTH : T_WAVE_STRENGTH) * MIN(beat->strength, 1);
 }
 
+static bool is_p_wave(const struct qrs_detector *detector, int index)
+{
+    if (index + 1 == detector->pending_count ||
+        time_of(detector, index + 1) - time_of(detector, index) > P_WAVE_US)
+        return false;
+    float next = detector->pending[index + 1].judgement.strength;
+    return detector->pending[index].judgement.strength < MIN(P_WAVE_STRENGTH * next, P_WAVE_MOST);
+}
+
+static bool is_ruled_out(const struct qrs_detector *detector, int index)
+{
+    return detector->pending[index].judgement.verdict == VERDICT_NOISE ||
+           is_t_wave(detector, index) || is_p_wave(detector, index);
+}
+
 static bool is_possible(const struct qrs_detector *detector, int index)
 {
-    if (detector->pending[index].judgement.verdict == VERDICT_NOISE || is_t_wave(detector, index))
+    if (is_ruled_out(detector, index))
         return false;
     int64_t early_us = (int64_t)(EARLY_PART * (double)MIN(detector->expected_us, US_PER_S));
     return !detector->after_beat || time_of(detector, index) - detector->last_us >= early_us;
@@ -97,13 +119,12 @@ static int64_t overdue_us(const struct qrs_detector *detector)
 }
 
 /* While a beat is missing before `until_us`, takes the strongest possible peak up to `latest_us`:
- * from those that came in time, or else the first. Returns how many peaks have left the queue. */
-static int search_back(struct qrs_detector *detector, int64_t until_us, int64_t latest_us)
+ * from those that came in time, or else the first. */
+static void search_back(struct qrs_detector *detector, int64_t until_us, int64_t latest_us)
 {
-    int count = detector->pending_count;
     while (until_us - detector->last_us > overdue_us(detector)) {
         int best = -1;
-        for (int i = 0; i < detector->pending_count && time_of(detector, i) <= latest_us; i++) {
+        for (int i = 0; i < detector->judged_count && time_of(detector, i) <= latest_us; i++) {
             if (best >= 0 && time_of(detector, i) - detector->last_us > overdue_us(detector))
                 break;
             if (is_possible(detector, i) &&
@@ -115,22 +136,33 @@ static int search_back(struct qrs_detector *detector, int64_t until_us, int64_t 
             break;
         accept(detector, best);
     }
-    return count - detector->pending_count;
 }
 
-/* Judges the pending peaks from this one on, and accepts those that are beats by themselves. */
-static void judge_from(struct qrs_detector *detector, int index)
+static void judge(struct qrs_detector *detector, int index)
 {
-    for (; index < detector->pending_count; index++) {
-        struct candidate *candidate = &detector->pending[index];
-        candidate->judgement = qrs_model_judge(&detector->model, &candidate->peak);
-        if (candidate->judgement.verdict != VERDICT_BEAT || is_t_wave(detector, index))
-            continue;
+    struct candidate *candidate = &detector->pending[index];
+    candidate->judgement = qrs_model_judge(&detector->model, &candidate->peak);
+}
+
+/* Goes through the new peaks, given that all up to `settled_us` are known, and accepts those that
+ * are beats by themselves. */
+static void accept_plain_beats(struct qrs_detector *detector, int64_t settled_us)
+{
+    while (detector->judged_count < detector->pending_count) {
+        int index = detector->judged_count;
         int64_t time_us = time_of(detector, index);
-        /* Closer than this, a weak peak is the beat's own P wave. */
-        int64_t latest_us = time_us - MIN(T_WAVE_US, detector->expected_us * 2 / 3);
-        accept(detector, index - search_back(detector, time_us, latest_us));
-        index = -1;
+        if (index + 1 < detector->pending_count)
+            judge(detector, index + 1);
+        else if (settled_us < time_us + P_WAVE_US &&
+                 detector->pending[index].judgement.strength < P_WAVE_MOST)
+            return;
+        if (detector->pending[index].judgement.verdict == VERDICT_BEAT &&
+            !is_ruled_out(detector, index)) {
+            search_back(detector, time_us, time_us - MIN(T_WAVE_US, detector->expected_us * 2 / 3));
+            accept(detector, detector->judged_count);
+        } else {
+            detector->judged_count++;
+        }
     }
 }
 
@@ -138,7 +170,9 @@ static void begin_with(struct qrs_detector *detector, int index)
 {
     qrs_model_seed(&detector->model, &detector->pending[index].peak);
     detector->learnt = true;
-    judge_from(detector, 0);
+    detector->judged_count = 0;
+    judge(detector, 0);
+    accept_plain_beats(detector, 0);
 }
 
 /* True when the last peaks are evenly spaced, and alike in this lead. */
@@ -168,7 +202,7 @@ void qrs_detector_add(struct qrs_detector *detector, struct peak_finder *finder,
         drop(detector, 1);
     detector->pending[detector->pending_count++] = (struct candidate){.peak = *peak};
     if (detector->learnt)
-        judge_from(detector, detector->pending_count - 1);
+        judge(detector, detector->pending_count - 1);
     for (size_t i = 0; i < finder->lead_count && detector->pending_count >= RUN_PEAKS; i++)
         if (is_even_run(detector, i))
             begin_with(detector, detector->pending_count - 1);
@@ -181,18 +215,31 @@ static int first_undecided(const struct qrs_detector *detector)
 {
     for (int i = 0; i < detector->pending_count; i++) {
         const struct peak *peak = &detector->pending[i].peak;
-        if (detector->learnt ? is_possible(detector, i)
-                             : peak_stands_out(peak, detector->model.lead_count))
+        bool waiting = i >= detector->judged_count;
+        if (detector->learnt ? (waiting ? !is_ruled_out(detector, i) : is_possible(detector, i))
+                             : peak_standing(peak, detector->model.lead_count) == STANDING_CLEAR)
             return i;
     }
     return -1;
+}
+
+static bool is_time_to_learn(const struct qrs_detector *detector, int64_t settled_us)
+{
+    int first = first_undecided(detector);
+    if (first >= 0)
+        return settled_us - time_of(detector, first) > LEARNING_US;
+    int fair = 0;
+    for (int i = 0; i < detector->pending_count; i++)
+        fair +=
+            peak_standing(&detector->pending[i].peak, detector->model.lead_count) == STANDING_FAIR;
+    return fair >= LEARNING_FAIR_PEAKS;
 }
 
 /* Seeds the model with the highest peak that stands out from the background as it is now known:
  * the onset of noise stands out only from what came before it. */
 static void learn(struct qrs_detector *detector, const struct peak_finder *finder)
 {
-    int best = -1;
+    int best = -1, votes = 0;
     float best_height = 0;
     for (int i = 0; i < detector->pending_count; i++) {
         struct peak *peak = &detector->pending[i].peak;
@@ -201,26 +248,29 @@ static void learn(struct qrs_detector *detector, const struct peak_finder *finde
             peak->leads[lead].background = lead_filter_background(&finder->filters[lead]);
             height += peak->leads[lead].height;
         }
-        if (height > best_height && peak_stands_out(peak, finder->lead_count)) {
+        enum standing standing = peak_standing(peak, finder->lead_count);
+        if (standing == STANDING_LOW)
+            continue;
+        votes += standing == STANDING_CLEAR ? LEARNING_FAIR_PEAKS : 1;
+        if (height > best_height) {
             best = i;
             best_height = height;
         }
     }
-    if (best >= 0)
+    if (votes >= LEARNING_FAIR_PEAKS)
         begin_with(detector, best);
 }
 
 struct moment qrs_detector_advance(struct qrs_detector *detector, const struct peak_finder *finder)
 {
     struct moment settled = peak_finder_settled(finder);
-    int first = first_undecided(detector);
-    if (first < 0)
-        return settled;
-    if (detector->learnt)
+    if (detector->learnt) {
+        accept_plain_beats(detector, settled.time_us);
         search_back(detector, settled.time_us, settled.time_us);
-    else if (settled.time_us - time_of(detector, first) > LEARNING_US)
+    } else if (is_time_to_learn(detector, settled.time_us)) {
         learn(detector, finder);
-    first = first_undecided(detector);
+    }
+    int first = first_undecided(detector);
     return first < 0 ? settled : detector->pending[first].peak.at;
 }
 
@@ -229,8 +279,10 @@ void qrs_detector_stop(struct qrs_detector *detector, const struct peak_finder *
 {
     if (!detector->learnt)
         learn(detector, finder);
-    /* No later beat will show that one was missed, so it is enough that one is due. */
-    if (detector->learnt)
+    if (detector->learnt) {
+        accept_plain_beats(detector, INT64_MAX);
+        /* No later beat will show that one was missed, so it is enough that one is due. */
         search_back(detector, time_us + overdue_us(detector) - detector->expected_us, INT64_MAX);
-    detector->pending_count = 0;
+    }
+    drop(detector, detector->pending_count);
 }

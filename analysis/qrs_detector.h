@@ -23,8 +23,9 @@ struct qrs_detector {
     bool learnt;
     struct candidate pending[PENDING_MAX]; /* the peaks since the last beat, oldest first */
     int pending_count;
-    bool after_beat; /* false at the start and after a gap */
-    int64_t last_us; /* the last beat, or else the start */
+    int judged_count; /* the rest wait to see what follows them */
+    bool after_beat;  /* false at the start and after a gap */
+    int64_t last_us;  /* the last beat, or else the start */
     struct judgement last;
     float intervals_us[INTERVALS_KEPT];
     int interval_next;

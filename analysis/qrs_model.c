@@ -1,29 +1,43 @@
 #include "analysis/qrs_model.h"
 
+#include <math.h>
+
 #include "analysis/quantile.h"
 
 /* Contrast is a peak's height over its background. Steady noise stays below CONTRAST_CLEAR. */
+
 #define CONTRAST_CLEAR 7.0F
 #define CONTRAST_FAIR 4.5F
+#define CONTRAST_ALONE 3.0F
 /* Beyond this, a cleaner lead is no better a witness. */
-#define CONTRAST_BEST 25.0F
+#define CONTRAST_BEST 20.0F
 
 /* Heights as parts of the QRS height. */
-#define SIZE_BEAT 0.5F
+#define SIZE_ALONE 0.6F
+#define SIZE_BEAT 0.55F
 #define SIZE_CLEAR_BEAT 0.3F
 #define SIZE_IN_NOISE 0.35F
-#define SIZE_ABOVE_P_WAVE 0.17F
-#define SIZE_LEAST 0.07F
+
+#define SIZE_LEAST 0.12F
+/* A peak of another shape must be this many times the patient's own P wave, within these sizes. */
+#define P_WAVE_MARGIN 1.4F
+#define SIZE_ABOVE_P_LEAST 0.15F
+#define SIZE_ABOVE_P_MOST 0.3F
 /* One lead's artefact must not outvote the others. */
-#define SIZE_MOST 2.0F
+#define SIZE_MOST 1.4F
 
-/* A peak with this part of the QRS's frequency is too sharp for a P or T wave, */
+/* A peak whose shape correlates this well with the QRS's, and is as sharp, is a QRS. */
+#define LIKENESS_SAME 0.92F
 #define SHARP_PART 0.9F
-/* as is one of this frequency, whatever the QRS is like. */
-#define SHARP_HZ 13.0F
+#define SHAPE_STEP 0.2F
 
-/* Until then, what was learnt may have been an artefact. */
-#define WELL_KNOWN_BEATS 24
+/* Until this many beats have been alike, what was learnt may have been an artefact. */
+#define KNOWN_BEATS 4
+#define LIKENESS_ALIKE 0.8F
+/* Meanwhile a clear peak counts if it is this sharp, or too small to be the P wave of those. */
+#define SHARP_HZ 13.0F
+#define SIZE_BELOW_P_WAVE 0.03F
+
 #define USUAL_STEP 1.015F
 #define PRESENCE_STEP 0.3F
 #define PRESENCE_LEAST 0.05F
@@ -38,12 +52,15 @@ static bool is_clear(const struct lead_view *view)
     return !view->at_edge && contrast(view) >= CONTRAST_CLEAR;
 }
 
-bool peak_stands_out(const struct peak *peak, size_t lead_count)
+enum standing peak_standing(const struct peak *peak, size_t lead_count)
 {
+    float best = 0;
     for (size_t i = 0; i < lead_count; i++)
-        if (is_clear(&peak->leads[i]))
-            return true;
-    return false;
+        if (!peak->leads[i].at_edge)
+            best = MAX(best, contrast(&peak->leads[i]));
+    if (best >= CONTRAST_CLEAR)
+        return STANDING_CLEAR;
+    return best >= CONTRAST_FAIR ? STANDING_FAIR : STANDING_LOW;
 }
 
 /* The square of the signal-to-noise ratio that a beat would have here. */
@@ -55,85 +72,119 @@ static float weight(const struct lead_model *lead, const struct lead_view *view)
     return ratio * ratio;
 }
 
+/* The correlation of the peak's shape with the QRS's. */
+static float likeness(const struct lead_model *lead, const struct lead_view *view)
+{
+    float product = 0, power = 0;
+    for (int i = 0; i < SHAPE_COUNT; i++) {
+        product += lead->shape[i] * view->shape[i];
+        power += lead->shape[i] * lead->shape[i];
+    }
+    return power > 0 ? product / sqrtf(power) : 0;
+}
+
 /* True when this lead alone makes a case for a beat, though the others be flat. */
 static bool vouches(const struct lead_model *lead, const struct lead_view *view)
 {
-    if (!is_clear(view))
+    if (view->at_edge || contrast(view) < CONTRAST_ALONE)
         return false;
-    if (lead->beats > 0 && view->height >= SIZE_BEAT * lead->usual_height)
-        return true;
-    if (view->patched)
-        return false;
-    if (lead->beats < WELL_KNOWN_BEATS && view->frequency_hz >= SHARP_HZ)
-        return true;
-    return lead->beats > 0 && view->height >= SIZE_LEAST * lead->usual_height &&
-           view->frequency_hz >= SHARP_PART * lead->frequency_hz;
+    float size = lead->beats > 0 ? view->height / lead->usual_height : SIZE_BELOW_P_WAVE;
+    return size >= SIZE_ALONE ||
+           (!view->patched && lead->alike_beats < KNOWN_BEATS && is_clear(view) &&
+            (view->frequency_hz >= SHARP_HZ || size < SIZE_BELOW_P_WAVE));
 }
 
-static enum verdict decide(float size, float usual_size, float mean_contrast)
+/* As likeness, but 0 for a peak too blunt to be the QRS. */
+static float sameness(const struct lead_model *lead, const struct lead_view *view)
 {
-    bool fair = mean_contrast >= CONTRAST_FAIR, clear = mean_contrast >= CONTRAST_CLEAR;
-    if (usual_size < (fair ? SIZE_ABOVE_P_WAVE : SIZE_IN_NOISE))
-        return VERDICT_NOISE;
-    return size >= (clear ? SIZE_CLEAR_BEAT : SIZE_BEAT) ? VERDICT_BEAT : VERDICT_POSSIBLE;
+    if (view->at_edge || view->frequency_hz < SHARP_PART * lead->frequency_hz)
+        return 0;
+    return likeness(lead, view);
+}
+
+/* Means over the leads, by their weights. */
+struct evidence {
+    float size, usual_size, p_size, contrast, sameness, frequency_hz;
+};
+
+static struct evidence weigh(const struct qrs_model *model, const struct peak *peak)
+{
+    float total = 0;
+    for (size_t i = 0; i < model->lead_count; i++)
+        total += weight(&model->leads[i], &peak->leads[i]);
+    struct evidence mean = {0};
+    for (size_t i = 0; i < model->lead_count && total > 0; i++) {
+        const struct lead_model *lead = &model->leads[i];
+        const struct lead_view *view = &peak->leads[i];
+        float part = weight(lead, view) / total;
+        if (part <= 0)
+            continue;
+        mean.size += part * MIN(view->height / lead->height, SIZE_MOST);
+        mean.usual_size += part * MIN(view->height / lead->usual_height, SIZE_MOST);
+        mean.p_size += part * lead->p_size;
+        mean.contrast += view->at_edge ? 0 : part * contrast(view);
+        mean.sameness += part * sameness(lead, view);
+        mean.frequency_hz += part * view->frequency_hz;
+    }
+    return mean;
+}
+
+/* The size, against the usual height, below which a peak is no beat even when one is missing. */
+static float least_size(const struct evidence *evidence)
+{
+    if (evidence->sameness >= LIKENESS_SAME && evidence->contrast >= CONTRAST_ALONE)
+        return evidence->contrast >= CONTRAST_CLEAR ? SIZE_LEAST : SIZE_ABOVE_P_LEAST;
+    if (evidence->contrast < CONTRAST_FAIR)
+        return SIZE_IN_NOISE;
+    return MAX(SIZE_ABOVE_P_LEAST, MIN(P_WAVE_MARGIN * evidence->p_size, SIZE_ABOVE_P_MOST));
 }
 
 struct judgement qrs_model_judge(const struct qrs_model *model, const struct peak *peak)
 {
-    float total = 0, size = 0, usual_size = 0, mean_contrast = 0, frequency_hz = 0;
-    bool vouched = false;
-    for (size_t i = 0; i < model->lead_count; i++) {
-        const struct lead_model *lead = &model->leads[i];
-        const struct lead_view *view = &peak->leads[i];
-        vouched = vouched || vouches(lead, view);
-        float part = weight(lead, view);
-        if (part <= 0)
-            continue;
-        total += part;
-        size += part * MIN(view->height / lead->height, SIZE_MOST);
-        usual_size += part * MIN(view->height / lead->usual_height, SIZE_MOST);
-        mean_contrast += view->at_edge ? 0 : part * contrast(view);
-        frequency_hz += part * view->frequency_hz;
+    struct evidence evidence = weigh(model, peak);
+    struct judgement judgement = {VERDICT_NOISE, evidence.size, evidence.frequency_hz};
+    if (evidence.usual_size >= least_size(&evidence)) {
+        float plain = evidence.contrast >= CONTRAST_CLEAR ? SIZE_CLEAR_BEAT : SIZE_BEAT;
+        judgement.verdict = evidence.size >= plain ? VERDICT_BEAT : VERDICT_POSSIBLE;
     }
-    struct judgement judgement = {VERDICT_NOISE, 0, 0};
-    if (total > 0)
-        judgement = (struct judgement){
-            decide(size / total, usual_size / total, mean_contrast / total),
-            size / total,
-            frequency_hz / total,
-        };
-    if (vouched && judgement.verdict == VERDICT_NOISE)
-        judgement.verdict = VERDICT_POSSIBLE;
+    for (size_t i = 0; i < model->lead_count && judgement.verdict == VERDICT_NOISE; i++)
+        if (vouches(&model->leads[i], &peak->leads[i]))
+            judgement.verdict = VERDICT_POSSIBLE;
     return judgement;
 }
 
 static void learn_shape(struct lead_model *lead, const struct lead_view *view)
 {
     lead->heights[lead->next] = view->height;
+    lead->p_sizes[lead->next] = view->p_height / view->height;
     lead->frequencies_hz[lead->next] = view->frequency_hz;
     lead->next = (lead->next + 1) % MODEL_BEATS;
-    lead->beats += lead->beats < WELL_KNOWN_BEATS;
-    int count = MIN(lead->beats, MODEL_BEATS);
-    lead->height = quantile(lead->heights, count, 0.5F);
-    lead->frequency_hz = quantile(lead->frequencies_hz, count, 0.5F);
+    lead->beats += lead->beats < MODEL_BEATS;
+    lead->height = quantile(lead->heights, lead->beats, 0.5F);
+    lead->p_size = quantile(lead->p_sizes, lead->beats, 0.5F);
+    lead->frequency_hz = quantile(lead->frequencies_hz, lead->beats, 0.5F);
 
-    if (lead->beats <= MODEL_BEATS)
+    if (lead->alike_beats < KNOWN_BEATS && likeness(lead, view) >= LIKENESS_ALIKE)
+        lead->alike_beats++;
+    for (int i = 0; i < SHAPE_COUNT; i++)
+        lead->shape[i] += SHAPE_STEP * (view->shape[i] - lead->shape[i]);
+
+    if (lead->beats < MODEL_BEATS || lead->alike_beats < KNOWN_BEATS)
         lead->usual_height = lead->height;
     else if (lead->height > lead->usual_height)
         lead->usual_height *= USUAL_STEP;
-    else if (lead->beats < WELL_KNOWN_BEATS && is_clear(view))
-        lead->usual_height = lead->height;
+
     else if (contrast(view) >= CONTRAST_FAIR)
         lead->usual_height /= USUAL_STEP;
 }
 
 void qrs_model_seed(struct qrs_model *model, const struct peak *peak)
 {
-    bool any_clear = peak_stands_out(peak, model->lead_count);
+    bool stands_out = peak_standing(peak, model->lead_count) != STANDING_LOW;
     for (size_t i = 0; i < model->lead_count; i++) {
         const struct lead_view *view = &peak->leads[i];
         model->leads[i] = (struct lead_model){.presence = 1};
-        if (contrast(view) > (any_clear ? CONTRAST_FAIR : 1))
+        if (contrast(view) >= (stands_out ? CONTRAST_FAIR : 1))
             learn_shape(&model->leads[i], view);
     }
 }

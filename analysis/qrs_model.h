@@ -7,12 +7,14 @@
 #define MODEL_BEATS 8
 
 struct lead_model {
-    int beats; /* seen in this lead; stops counting once the lead is well known */
+    int beats;       /* seen in this lead, up to MODEL_BEATS */
+    int alike_beats; /* of the usual shape; stops counting once the lead is known */
     int next;
-    float heights[MODEL_BEATS], frequencies_hz[MODEL_BEATS];
-    float height, frequency_hz; /* their medians */
-    float usual_height;         /* follows `height` too slowly for an artefact to move it */
-    float presence;             /* near 1 while the beats show in this lead, near 0 when not */
+    float heights[MODEL_BEATS], frequencies_hz[MODEL_BEATS], p_sizes[MODEL_BEATS];
+    float height, frequency_hz, p_size; /* their medians */
+    float shape[SHAPE_COUNT];           /* a running mean */
+    float usual_height;                 /* follows `height` too slowly for an artefact to move it */
+    float presence; /* near 1 while the beats show in this lead, near 0 when not */
 };
 
 struct qrs_model {
@@ -32,8 +34,14 @@ struct judgement {
     float frequency_hz;
 };
 
-/* True when the peak rises far above the background in some lead: no model is needed for that. */
-bool peak_stands_out(const struct peak *peak, size_t lead_count);
+enum standing {
+    STANDING_LOW,
+    STANDING_FAIR, /* steady noise gets here now and then */
+    STANDING_CLEAR,
+};
+
+/* How far the peak rises above the background in its best lead: no model is needed for that. */
+enum standing peak_standing(const struct peak *peak, size_t lead_count);
 
 struct judgement qrs_model_judge(const struct qrs_model *model, const struct peak *peak);
 

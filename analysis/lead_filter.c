@@ -184,7 +184,7 @@ struct lead_view lead_filter_view(const struct lead_filter *filter,
         .present = lead_filter_present(filter) || filter->envelope > 0,
         .at_edge = filter->since_gap_ticks < span_ticks(design) * 3 / 4,
         .patched = filter->since_missing_ticks < span_ticks(design),
-        .height = filter->envelope,
+        .height = lead_filter_past(filter, 1),
         .p_height = p_height(filter, design),
         .frequency_hz = frequency_hz(filter, design),
     };

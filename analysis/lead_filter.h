@@ -77,6 +77,11 @@ static inline void lead_filter_add(struct lead_filter *filter, const struct filt
     filter->sum += filter->held;
 }
 
+static inline float lead_filter_past(const struct lead_filter *filter, unsigned back_ticks)
+{
+    return filter->envelopes[(filter->tick - back_ticks) % FILTER_HISTORY];
+}
+
 /* Begins a gap at once, without bridging. */
 void lead_filter_cut(struct lead_filter *filter);
 

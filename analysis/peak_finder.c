@@ -19,13 +19,35 @@ void peak_finder_start(struct peak_finder *finder, struct moment at)
         finder->lost_us[i] = at.lost_us;
 }
 
-/* Holds the peak of the tick before, timed by a parabola through it and its neighbours. */
-static void hold(struct peak_finder *finder, float after)
+/* Always by the present gains, since a change of gain must not look like a peak. */
+static float joint_envelope(const struct peak_finder *finder, unsigned back_ticks)
 {
-    float rise = finder->last - finder->before, fall = finder->last - after;
-    float offset_ticks = (rise - fall) / (2 * (rise + fall));
+    float joint = 0;
+    for (size_t i = 0; i < finder->lead_count; i++)
+        joint += finder->gains[i] * lead_filter_past(&finder->filters[i], back_ticks);
+    return joint;
+}
+
+static float held_height(const struct peak_finder *finder)
+{
+    float joint = 0;
+    for (size_t i = 0; i < finder->lead_count && finder->holding; i++)
+        joint += finder->gains[i] * finder->held.leads[i].height;
+    return joint;
+}
+
+/* Holds the tick before if it is the highest peak yet, timed by a parabola through it. */
+static void hold_if_peak(struct peak_finder *finder)
+{
+    float top = joint_envelope(finder, 1);
+    float rise = top - joint_envelope(finder, 2), fall = top - joint_envelope(finder, 0);
+    bool was_rising = finder->rising;
+    finder->rising = fall < 0;
+    if (!was_rising || finder->rising || top <= held_height(finder))
+        return;
+    float offset_ticks = rise > 0 ? (rise - fall) / (2 * (rise + fall)) : -0.5F;
     finder->holding = true;
-    finder->held_height = finder->last;
+
     finder->held.at = finder->reached;
     finder->held.at.time_us += (int64_t)((offset_ticks - 1) * (float)finder->tick_us);
     for (size_t i = 0; i < finder->lead_count; i++)
@@ -35,11 +57,8 @@ static void hold(struct peak_finder *finder, float after)
 
 bool peak_finder_tick(struct peak_finder *finder, struct moment now, struct peak *peak)
 {
-    float joint = 0;
-    for (size_t i = 0; i < finder->lead_count; i++) {
+    for (size_t i = 0; i < finder->lead_count; i++)
         lead_filter_tick(&finder->filters[i], &finder->design);
-        joint += finder->gains[i] * finder->filters[i].envelope;
-    }
     finder->lost_us[++finder->tick % FILTER_HISTORY] = now.lost_us;
     unsigned shown = finder->tick - (unsigned)finder->design.delay_ticks;
     finder->reached =
@@ -53,11 +72,7 @@ bool peak_finder_tick(struct peak_finder *finder, struct moment now, struct peak
         for (size_t i = 0; i < finder->lead_count; i++)
             peak->leads[i].background = lead_filter_background(&finder->filters[i]);
     }
-    if (finder->last > finder->before && finder->last >= joint &&
-        (!finder->holding || finder->last > finder->held_height))
-        hold(finder, joint);
-    finder->before = finder->last;
-    finder->last = joint;
+    hold_if_peak(finder);
     return certain;
 }
 

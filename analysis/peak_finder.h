@@ -14,13 +14,14 @@ struct peak_finder {
     size_t lead_count;
     struct lead_filter filters[CHANNELS_MAX];
     float gains[CHANNELS_MAX]; /* each lead's part in the joint envelope; the owner sets them */
-    float before, last;        /* the joint envelope at the last two ticks */
+
     int64_t tick_us, delay_us;
     int64_t lost_us[FILTER_HISTORY]; /* of the moments of the last ticks */
     unsigned tick;
     struct moment reached; /* the instant that the envelope now shows */
-    bool holding;          /* `held` waits to see whether a higher peak follows */
-    float held_height;
+    bool rising;  /* remembered, or new gains could move a peak back past the tick at hand */
+    bool holding; /* `held` waits to see whether a higher peak follows */
+
     struct peak held;
 };
 

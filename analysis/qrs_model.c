@@ -35,7 +35,7 @@
 #define KNOWN_BEATS 4
 #define LIKENESS_ALIKE 0.8F
 /* Meanwhile a clear peak counts if it is this sharp, or too small to be the P wave of those. */
-#define SHARP_HZ 13.0F
+#define SHARP_HZ 11.5F
 #define SIZE_BELOW_P_WAVE 0.03F
 
 #define USUAL_STEP 1.015F
@@ -64,12 +64,17 @@ enum standing peak_standing(const struct peak *peak, size_t lead_count)
 }
 
 /* The square of the signal-to-noise ratio that a beat would have here. */
+static float quality(const struct lead_model *lead, const struct lead_view *view)
+{
+    float ratio = MAX(1, MIN(lead->height / view->background, CONTRAST_BEST));
+    return ratio * ratio;
+}
+
 static float weight(const struct lead_model *lead, const struct lead_view *view)
 {
     if (lead->beats == 0 || !view->present)
         return 0;
-    float ratio = MAX(1, MIN(lead->height / view->background, CONTRAST_BEST)) * lead->presence;
-    return ratio * ratio;
+    return quality(lead, view) * lead->presence * lead->presence;
 }
 
 /* The correlation of the peak's shape with the QRS's. */
@@ -164,8 +169,10 @@ static void learn_shape(struct lead_model *lead, const struct lead_view *view)
     lead->p_size = quantile(lead->p_sizes, lead->beats, 0.5F);
     lead->frequency_hz = quantile(lead->frequencies_hz, lead->beats, 0.5F);
 
-    if (lead->alike_beats < KNOWN_BEATS && likeness(lead, view) >= LIKENESS_ALIKE)
-        lead->alike_beats++;
+    bool alike = likeness(lead, view) >= LIKENESS_ALIKE &&
+                 view->height >= SIZE_BEAT * lead->height && contrast(view) >= CONTRAST_FAIR;
+    if (lead->alike_beats < KNOWN_BEATS)
+        lead->alike_beats = alike ? lead->alike_beats + 1 : MAX(0, lead->alike_beats - 1);
     for (int i = 0; i < SHAPE_COUNT; i++)
         lead->shape[i] += SHAPE_STEP * (view->shape[i] - lead->shape[i]);
 
@@ -209,11 +216,8 @@ void qrs_model_gains(const struct qrs_model *model, const struct peak *peak, flo
     for (size_t i = 0; i < model->lead_count; i++) {
         const struct lead_model *lead = &model->leads[i];
         const struct lead_view *view = &peak->leads[i];
-        if (!view->present)
-            continue;
-        /* A lead that has shown no beat yet keeps a small voice, in case it is the last one left.
-         */
-        gains[i] = lead->beats > 0 ? weight(lead, view) / lead->height
-                                   : PRESENCE_LEAST / MIN(view->background, (float)INT32_MAX);
+        /* A lead that shows no beats keeps its voice, in case it becomes the only one that does. */
+        if (view->present && isfinite(view->background))
+            gains[i] = lead->beats > 0 ? quality(lead, view) / lead->height : 1 / view->background;
     }
 }

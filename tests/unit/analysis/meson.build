@@ -1,0 +1,1 @@
+unit_tests += {'analysis/beats': [analysis], 'analysis/episodes': [analysis]}

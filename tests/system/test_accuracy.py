@@ -1,0 +1,24 @@
+"""Beat detection by the real program, scored against the reference labels of public recordings."""
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = Path(os.environ.get("PACEGATE_DATA", ROOT / "../shared/data")).resolve()
+SCORE = DATA.parent / "tools/score"
+
+
+@pytest.mark.parametrize("database, needs", [
+    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.8", "false_dangerous<=0"]),
+    ("cpsc2021", ["qrs_se>=99.5", "qrs_ppv>=99", "false_dangerous<=0"]),
+])
+def test_beats_are_found_without_false_pauses(database, needs):
+    if not (SCORE.exists() and (DATA / database).is_dir()):
+        pytest.skip(f"needs {SCORE} and {DATA / database}; set PACEGATE_DATA")
+    run = subprocess.run(
+        [SCORE, "beats", DATA / database, "--cmd", "build/pacegate analyze --json",
+         "--need", *needs],
+        cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout + run.stderr

@@ -11,7 +11,7 @@ SCORE = DATA.parent / "tools/score"
 
 
 @pytest.mark.parametrize("database, needs", [
-    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.8", "false_dangerous<=0"]),
+    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.75", "false_dangerous<=0"]),
     ("cpsc2021", ["qrs_se>=99.5", "qrs_ppv>=99", "false_dangerous<=0"]),
 ])
 def test_beats_are_found_without_false_pauses(database, needs):

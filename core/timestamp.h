@@ -6,6 +6,14 @@
 #define US_PER_MS INT64_C(1000)
 #define US_PER_S INT64_C(1000000)
 
+/* From its start up to, but not including, its end. */
+struct span {
+    int64_t start_us, end_us;
+};
+
+/* Wider than any time that can be written down, yet safe to add to and subtract from. */
+#define ALL_TIME ((struct span){INT64_MIN / 4, INT64_MAX / 4})
+
 struct timestamp_text {
     char text[32];
 };

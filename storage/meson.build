@@ -1,0 +1,7 @@
+storage_needs = [core, flac, sodium, sqlite, threads]
+storage = declare_dependency(
+  dependencies: storage_needs,
+  link_with: static_library('storage',
+    'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'marks.c', 'outbox.c',
+    'readers.c', 'schema.c', 'tokens.c', 'waveform.c', 'writer.c',
+    dependencies: storage_needs))

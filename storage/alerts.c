@@ -1,0 +1,156 @@
+#include "storage/alerts.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "storage/sql.h"
+
+/* The strip shows this much before the onset, and after the alert was raised or ended, */
+#define STRIP_MARGIN_US (10 * US_PER_S)
+/* but a long condition is shown by its beginning alone. */
+#define STRIP_MAX_US (120 * US_PER_S)
+/* Random, so that an id is never used again, even if the database is lost. */
+#define ID_BYTES 8
+
+#define FIELDS                                                                                     \
+    "id, device, kind, severity, state, revision, started_us, updated_us, ended_us,"               \
+    " strip_from_us, strip_to_us, acknowledged_us, acknowledged_by, summary"
+#define SEQ_COLUMN 14
+
+static void read_row(const struct rows *rows, struct alert *alert)
+{
+    *alert = (struct alert){
+        .kind = (enum alert_kind)sql_name(rows, 2, alert_kind_names, ALERT_KIND_COUNT),
+        .severity = (enum severity)sql_name(rows, 3, severity_names, SEVERITY_COUNT),
+        .state = (enum alert_state)sql_name(rows, 4, alert_state_names, ALERT_STATE_COUNT),
+        .revision = sql_int(rows, 5),
+        .started_us = sql_int(rows, 6),
+        .updated_us = sql_int(rows, 7),
+        .ended_us = sql_int(rows, 8),
+        .strip_from_us = sql_int(rows, 9),
+        .strip_to_us = sql_int(rows, 10),
+        .acknowledged_us = sql_int(rows, 11),
+    };
+    text_copy(alert->id, sizeof alert->id, sql_text(rows, 0));
+    text_copy(alert->device, sizeof alert->device, sql_text(rows, 1));
+    text_copy(alert->acknowledged_by, sizeof alert->acknowledged_by, sql_text(rows, 12));
+    text_copy(alert->summary, sizeof alert->summary, sql_text(rows, 13));
+}
+
+static bool read_one(struct rows *rows, struct alert *alert)
+{
+    if (!sql_next(rows))
+        return false;
+    read_row(rows, alert);
+    return true;
+}
+
+static void save_revision(struct db *db, struct alert *alert, int64_t now_us)
+{
+    alert->revision++;
+    alert->updated_us = now_us;
+    SQL_RUN(db,
+            "INSERT INTO alerts (" FIELDS ")"
+            " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)"
+            " ON CONFLICT (id) DO UPDATE SET severity = ?4, state = ?5, revision = ?6,"
+            " updated_us = ?8, ended_us = ?9, strip_to_us = ?11, acknowledged_us = ?12,"
+            " acknowledged_by = ?13, summary = ?14",
+            TEXT(alert->id), TEXT(alert->device), TEXT(alert_kind_names[alert->kind]),
+            TEXT(severity_names[alert->severity]), TEXT(alert_state_names[alert->state]),
+            INT(alert->revision), INT(alert->started_us), INT(alert->updated_us),
+            INT(alert->ended_us), INT(alert->strip_from_us), INT(alert->strip_to_us),
+            INT(alert->acknowledged_us), TEXT(alert->acknowledged_by), TEXT(alert->summary));
+}
+
+static bool find_unresolved(struct db *db, const char *device, enum alert_kind kind,
+                            struct alert *alert)
+{
+    AUTO_ROWS rows = SQL_QUERY(
+        db, "SELECT " FIELDS " FROM alerts WHERE device = ? AND kind = ? AND state != 'resolved'",
+        TEXT(device), TEXT(alert_kind_names[kind]));
+    return read_one(&rows, alert);
+}
+
+static void begin_alert(const char *device, const struct condition *condition, struct alert *alert)
+{
+    unsigned char id[ID_BYTES];
+    *alert = (struct alert){.kind = condition->kind,
+                            .severity = condition->severity,
+                            .state = ALERT_OPEN,
+                            .started_us = condition->started_us,
+                            .strip_from_us = condition->started_us - STRIP_MARGIN_US,
+                            .strip_to_us = condition->started_us + STRIP_MARGIN_US};
+    randombytes_buf(id, sizeof id);
+    sodium_bin2hex(alert->id, sizeof alert->id, id, sizeof id);
+    text_copy(alert->device, sizeof alert->device, device);
+}
+
+bool alerts_apply(struct db *db, const char *device, const struct condition *condition,
+                  int64_t now_us, struct alert *alert)
+{
+    if (!find_unresolved(db, device, condition->kind, alert)) {
+        if (!condition->present)
+            return false;
+        begin_alert(device, condition, alert);
+    } else if (condition->present && condition->severity <= alert->severity &&
+               strcmp(condition->summary, alert->summary) == 0) {
+        return false;
+    }
+
+    if (!condition->present) {
+        alert->state = ALERT_RESOLVED;
+        alert->ended_us = MAX(condition->at_us, alert->started_us);
+    } else if (condition->severity > alert->severity) {
+        alert->severity = condition->severity;
+        alert->state = ALERT_OPEN;
+        alert->acknowledged_us = 0;
+        alert->acknowledged_by[0] = '\0';
+    }
+    if (condition->summary[0])
+        text_copy(alert->summary, sizeof alert->summary, condition->summary);
+    alert->strip_to_us = MIN(MAX(alert->strip_to_us, condition->at_us + STRIP_MARGIN_US),
+                             alert->strip_from_us + STRIP_MAX_US);
+    save_revision(db, alert, now_us);
+    return true;
+}
+
+bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, int64_t now_us)
+{
+    if (alert->acknowledged_us)
+        return false;
+    if (alert->state == ALERT_OPEN)
+        alert->state = ALERT_ACKNOWLEDGED;
+    alert->acknowledged_us = now_us;
+    text_copy(alert->acknowledged_by, sizeof alert->acknowledged_by, by);
+    save_revision(db, alert, now_us);
+    return true;
+}
+
+bool alerts_find(struct db *db, const char *id, struct alert *alert)
+{
+    AUTO_ROWS rows = SQL_QUERY(db, "SELECT " FIELDS " FROM alerts WHERE id = ?", TEXT(id));
+    return read_one(&rows, alert);
+}
+
+void alerts_each(struct db *db, const struct alert_filter *filter, struct page *page,
+                 void (*visit)(void *, const struct alert *), void *context)
+{
+    AUTO_ROWS rows = SQL_QUERY(
+        db,
+        "SELECT " FIELDS ", seq FROM alerts WHERE seq < ?1 AND started_us >= ?2 AND started_us < ?3"
+        " AND (?4 IS NULL OR device = ?4) AND (?5 IS NULL OR kind = ?5)"
+        " AND (?6 IS NULL OR severity = ?6) AND (?7 IS NULL OR state = ?7)"
+        " AND (?8 IS NULL OR (acknowledged_us != 0) = (?8 = 'true')) ORDER BY seq DESC",
+        INT(page->after ? page->after : INT64_MAX), INT(page->range.start_us),
+        INT(page->range.end_us), TEXT(filter->device), TEXT(filter->kind), TEXT(filter->severity),
+        TEXT(filter->state), TEXT(filter->acknowledged));
+    struct alert alert;
+    while (read_one(&rows, &alert) && page_take(page, sql_int(&rows, SEQ_COLUMN)))
+        visit(context, &alert);
+}
+
+int64_t alerts_count_unresolved(struct db *db, enum severity severity)
+{
+    return SQL_INTEGER(db, "SELECT count(*) FROM alerts WHERE state != 'resolved' AND severity = ?",
+                       TEXT(severity_names[severity]));
+}

@@ -1,0 +1,30 @@
+/* The life of an alert. A device has at most one unresolved alert of each kind, also across
+ * restarts. Where a function below changes an alert, announce it in the same transaction. */
+#pragma once
+
+#include "core/alert.h"
+#include "storage/db.h"
+#include "storage/page.h"
+
+/* Opens, updates or resolves the device's alert of the condition's kind. Its severity never falls,
+ * and a rise opens an acknowledged alert again. False when nothing changed. */
+bool alerts_apply(struct db *db, const char *device, const struct condition *condition,
+                  int64_t now_us, struct alert *alert) MUST_USE;
+
+/* Records who has seen it; a resolved alert stays resolved. False when someone already has. */
+bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by,
+                        int64_t now_us) MUST_USE;
+
+bool alerts_find(struct db *db, const char *id, struct alert *alert) MUST_USE;
+
+/* NULL matches any. */
+struct alert_filter {
+    const char *device, *kind, *severity, *state;
+    const char *acknowledged; /* "true" or "false" */
+};
+
+/* Visits a page of those that started in its range, newest first. */
+void alerts_each(struct db *db, const struct alert_filter *filter, struct page *page,
+                 void (*visit)(void *, const struct alert *), void *context);
+
+int64_t alerts_count_unresolved(struct db *db, enum severity severity);

@@ -1,0 +1,53 @@
+#include "storage/episodes.h"
+
+#include "storage/sql.h"
+
+#define FIELDS "id, kind, state, start_us, end_us, rate_bpm, doubtful"
+
+static void visit_row(const struct rows *rows, episode_visitor *visit, void *context)
+{
+    struct episode episode = {
+        .kind = (enum episode_kind)sql_name(rows, 1, episode_kind_names, EPISODE_KIND_COUNT),
+        .state = (enum episode_state)sql_name(rows, 2, episode_state_names,
+                                              COUNT_OF(episode_state_names)),
+        .start_us = sql_int(rows, 3),
+        .end_us = sql_int(rows, 4),
+        .rate_bpm = sql_real(rows, 5),
+        .doubtful = sql_int(rows, 6) != 0,
+    };
+    visit(context, sql_int(rows, 0), &episode);
+}
+
+int64_t episodes_put(struct db *db, int64_t device_id, const struct episode *episode)
+{
+    return SQL_INTEGER(db,
+                       "INSERT INTO episodes (device_id, " FIELDS ")"
+                       " VALUES (?1, NULL, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT DO UPDATE"
+                       " SET state = ?3, end_us = ?5, rate_bpm = ?6, doubtful = ?7 RETURNING id",
+                       INT(device_id), TEXT(episode_kind_names[episode->kind]),
+                       TEXT(episode_state_names[episode->state]), INT(episode->start_us),
+                       INT(episode->end_us), REAL(episode->rate_bpm), INT(episode->doubtful));
+}
+
+void episodes_interrupt(struct db *db, int64_t device_id, episode_visitor *visit, void *context)
+{
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "UPDATE episodes SET state = 'interrupted'"
+                               " WHERE device_id = ? AND state = 'ongoing' RETURNING " FIELDS,
+                               INT(device_id));
+    while (sql_next(&rows))
+        visit_row(&rows, visit, context);
+}
+
+void episodes_each(struct db *db, int64_t device_id, const char *kind, struct page *page,
+                   episode_visitor *visit, void *context)
+{
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "SELECT " FIELDS " FROM episodes INDEXED BY episodes_by_device"
+                               " WHERE device_id = ?1 AND id > ?2 AND end_us >= ?3"
+                               " AND start_us < ?4 AND (?5 IS NULL OR kind = ?5) ORDER BY id",
+                               INT(device_id), INT(page->after), INT(page->range.start_us),
+                               INT(page->range.end_us), TEXT(kind));
+    while (sql_next(&rows) && page_take(page, sql_int(&rows, 0)))
+        visit_row(&rows, visit, context);
+}

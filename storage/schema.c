@@ -1,0 +1,106 @@
+#include "storage/schema.h"
+
+#include "core/text.h"
+#include "storage/sql.h"
+
+/* "PGAT", in the file's header. */
+#define APPLICATION_ID 0x50474154
+
+/* Row ids give the order of arrival; times, which follow the wall clock, only select. */
+#define BLOCK_COLUMNS                                                                              \
+    "(id INTEGER PRIMARY KEY, channel_id INTEGER NOT NULL REFERENCES channels,"                    \
+    " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, count INTEGER NOT NULL,"                 \
+    " rate_hz REAL NOT NULL, uv_per_count REAL NOT NULL, baseline INTEGER NOT NULL,"               \
+    " least INTEGER NOT NULL, most INTEGER NOT NULL, data BLOB NOT NULL) STRICT;"
+
+static const char format_1[] =
+    "CREATE TABLE meta (key TEXT PRIMARY KEY, value ANY) STRICT, WITHOUT ROWID;"
+    "INSERT INTO meta VALUES ('instance', lower(hex(randomblob(4))));"
+
+    "CREATE TABLE tokens (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,"
+    " hash BLOB NOT NULL UNIQUE, role TEXT NOT NULL, created_us INTEGER NOT NULL) STRICT;"
+
+    "CREATE TABLE devices (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,"
+    " driver TEXT NOT NULL, model TEXT, serial TEXT) STRICT;"
+
+    "CREATE TABLE channels (id INTEGER PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
+    " name TEXT NOT NULL, position INTEGER, rate_hz REAL NOT NULL, uv_per_count REAL NOT NULL,"
+    " baseline INTEGER NOT NULL, sealed_end_us INTEGER, UNIQUE (device_id, name)) STRICT;"
+
+    "CREATE TABLE blocks " BLOCK_COLUMNS
+    "CREATE INDEX blocks_by_time ON blocks (channel_id, start_us);"
+    "CREATE TABLE pieces " BLOCK_COLUMNS "CREATE INDEX pieces_by_channel ON pieces (channel_id);"
+
+    "CREATE TABLE gaps (id INTEGER PRIMARY KEY, channel_id INTEGER NOT NULL REFERENCES channels,"
+    " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, cause TEXT NOT NULL) STRICT;"
+    "CREATE INDEX gaps_by_time ON gaps (channel_id, end_us);"
+
+    "CREATE TABLE marks (id INTEGER PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
+    " track INTEGER NOT NULL, start_us INTEGER NOT NULL, end_us INTEGER NOT NULL,"
+    " data BLOB NOT NULL) STRICT;"
+    "CREATE INDEX marks_by_time ON marks (device_id, track, start_us);"
+
+    "CREATE TABLE episodes (id INTEGER PRIMARY KEY AUTOINCREMENT,"
+    " device_id INTEGER NOT NULL REFERENCES devices, kind TEXT NOT NULL, state TEXT NOT NULL,"
+    " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, rate_bpm REAL NOT NULL,"
+    " doubtful INTEGER NOT NULL, UNIQUE (device_id, start_us, kind)) STRICT;"
+    "CREATE INDEX episodes_by_device ON episodes (device_id);"
+
+    "CREATE TABLE measurements (id INTEGER PRIMARY KEY AUTOINCREMENT,"
+    " device_id INTEGER NOT NULL REFERENCES devices, name TEXT NOT NULL,"
+    " time_us INTEGER NOT NULL, value REAL NOT NULL) STRICT;"
+    "CREATE INDEX measurements_by_time ON measurements (device_id, name, time_us);"
+
+    "CREATE TABLE settings (id INTEGER PRIMARY KEY AUTOINCREMENT,"
+    " device_id INTEGER NOT NULL REFERENCES devices, time_us INTEGER NOT NULL) STRICT;"
+    "CREATE INDEX settings_by_device ON settings (device_id);"
+    "CREATE TABLE setting_values (settings_id INTEGER NOT NULL REFERENCES settings,"
+    " position INTEGER NOT NULL, name TEXT NOT NULL, word TEXT NOT NULL, number REAL NOT NULL,"
+    " PRIMARY KEY (settings_id, position)) STRICT, WITHOUT ROWID;"
+
+    "CREATE TABLE alerts (seq INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE,"
+    " device TEXT NOT NULL, kind TEXT NOT NULL, severity TEXT NOT NULL, state TEXT NOT NULL,"
+    " revision INTEGER NOT NULL, started_us INTEGER NOT NULL, updated_us INTEGER NOT NULL,"
+    " ended_us INTEGER NOT NULL, strip_from_us INTEGER NOT NULL, strip_to_us INTEGER NOT NULL,"
+    " acknowledged_us INTEGER NOT NULL, acknowledged_by TEXT NOT NULL,"
+    " summary TEXT NOT NULL) STRICT;"
+    "CREATE UNIQUE INDEX alerts_unresolved ON alerts (device, kind) WHERE state != 'resolved';"
+
+    "CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL,"
+    " payload TEXT NOT NULL) STRICT;"
+
+    "CREATE TABLE changes (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
+    " type TEXT NOT NULL, device TEXT NOT NULL, body TEXT NOT NULL) STRICT;";
+
+/* Entry n takes format n to format n + 1. A released entry is never edited. */
+static const char *const migrations[] = {format_1};
+static const int64_t format_today = COUNT_OF(migrations);
+
+void schema_check(struct db *db, enum db_access access)
+{
+    /* One statement, so that another program creating the file is seen whole or not at all. */
+    AUTO_ROWS rows = SQL_QUERY(db, "SELECT user_version, application_id,"
+                                   " (SELECT count(*) FROM sqlite_schema)"
+                                   " FROM pragma_user_version, pragma_application_id");
+    if (!sql_next(&rows))
+        return;
+    int64_t format = sql_int(&rows, 0);
+    bool empty = format == 0 && sql_int(&rows, 2) == 0;
+    if (!empty && (sql_int(&rows, 1) != APPLICATION_ID || format < 1))
+        sql_fail(db, "this is not a Pacegate database");
+    else if (format > format_today)
+        sql_fail(db, "it was written by a newer release of Pacegate; install that release again");
+    else if (format < format_today && access == DB_READ)
+        sql_fail(db, "it is in an older format; start pacegated to bring it up to date");
+}
+
+void schema_migrate(struct db *db)
+{
+    for (int64_t format = SQL_INTEGER(db, "PRAGMA user_version"); format < format_today; format++) {
+        char stamp[96];
+        text_format(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d",
+                    APPLICATION_ID, (int)format + 1);
+        sql_script(db, migrations[format]);
+        sql_script(db, stamp);
+    }
+}

@@ -1,0 +1,11 @@
+/* The database's format, and the steps from each older one. For db.c alone. */
+#pragma once
+
+#include "storage/db.h"
+
+/* Fails the connection if the file is not ours, is from a newer release, or is older and cannot
+ * be migrated with this access. */
+void schema_check(struct db *db, enum db_access access);
+
+/* Brings the file to today's format, within the caller's transaction. */
+void schema_migrate(struct db *db);

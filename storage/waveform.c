@@ -1,0 +1,217 @@
+#include "storage/waveform.h"
+
+#include <assert.h>
+#include <math.h>
+
+#include "core/memory.h"
+#include "storage/codec.h"
+#include "storage/sql.h"
+
+/* Pieces whose pace differs by more than this part are not joined, since spreading their samples
+ * evenly would move some of them by more than about 10 ms. */
+#define PACE_TOLERANCE 0.0005
+
+#define BLOCK_FIELDS "start_us, end_us, count, rate_hz, uv_per_count, baseline"
+#define INSERT_INTO(table)                                                                         \
+    "INSERT INTO " table " (channel_id, " BLOCK_FIELDS ", least, most, data)"                      \
+    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+#define IN_RANGE " WHERE channel_id = ?1 AND start_us > ?2 - ?4 AND start_us < ?3 AND end_us > ?2"
+
+static struct block block_from_row(const struct rows *rows)
+{
+    return (struct block){.span = {sql_int(rows, 0), sql_int(rows, 1)},
+                          .count = (size_t)sql_int(rows, 2),
+                          .rate_hz = sql_real(rows, 3),
+                          .uv_per_count = sql_real(rows, 4),
+                          .baseline = (int32_t)sql_int(rows, 5)};
+}
+
+static void insert(struct db *db, int64_t channel_id, const struct block *block,
+                   const int32_t *samples, bool sealed)
+{
+    int32_t least = INT32_MAX, most = INT32_MIN;
+    for (size_t i = 0; i < block->count; i++) {
+        least = MIN(least, samples[i]);
+        most = MAX(most, samples[i]);
+    }
+    struct packed packed = codec_pack(samples, block->count, sealed ? CODEC_FLAC : CODEC_DELTA);
+    SQL_RUN(db, sealed ? INSERT_INTO("blocks") : INSERT_INTO("pieces"), INT(channel_id),
+            INT(block->span.start_us), INT(block->span.end_us), INT(block->count),
+            REAL(block->rate_hz), REAL(block->uv_per_count), INT(block->baseline), INT(least),
+            INT(most), BLOB(packed.bytes, packed.size));
+    free(packed.bytes);
+}
+
+/* The channel's pieces as if they were one block, without the data. */
+static struct block unsealed(struct db *db, int64_t channel_id)
+{
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "SELECT min(start_us), max(end_us), sum(count), rate_hz,"
+                               " uv_per_count, baseline FROM pieces WHERE channel_id = ?",
+                               INT(channel_id));
+    return sql_next(&rows) ? block_from_row(&rows) : (struct block){0};
+}
+
+static bool join_pieces(struct db *db, int64_t channel_id, int32_t *samples, size_t room)
+{
+    AUTO_ROWS rows = SQL_QUERY(
+        db, "SELECT count, data FROM pieces WHERE channel_id = ? ORDER BY id", INT(channel_id));
+    while (sql_next(&rows)) {
+        size_t count = (size_t)sql_int(&rows, 0), size;
+        const uint8_t *bytes = sql_blob(&rows, 1, &size);
+        if (count > room || !codec_unpack(bytes, size, samples, count))
+            return false;
+        samples += count;
+        room -= count;
+    }
+    return true;
+}
+
+static void seal(struct db *db, int64_t channel_id, const struct block *whole)
+{
+    size_t room = MIN(whole->count, BLOCK_MAX_SAMPLES);
+    AUTO_FREE int32_t *samples = memory_new(room, sizeof *samples);
+    if (room == whole->count && join_pieces(db, channel_id, samples, room))
+        insert(db, channel_id, whole, samples, true);
+    else /* Moved as they are, so that a damaged piece costs neither its neighbours nor what
+            follows. */
+        SQL_RUN(db,
+                "INSERT INTO blocks SELECT NULL, channel_id, " BLOCK_FIELDS ", least, most, data"
+                " FROM pieces WHERE channel_id = ? ORDER BY id",
+                INT(channel_id));
+    SQL_RUN(db, "DELETE FROM pieces WHERE channel_id = ?", INT(channel_id));
+    SQL_RUN(db, "UPDATE channels SET sealed_end_us = ? WHERE id = ?", INT(whole->span.end_us),
+            INT(channel_id));
+}
+
+static double period_us(const struct block *block)
+{
+    return (double)(block->span.end_us - block->span.start_us) / (double)block->count;
+}
+
+static bool can_extend(const struct block *block, const struct block *piece)
+{
+    return piece->span.start_us == block->span.end_us &&
+           piece->span.end_us - block->span.start_us <= BLOCK_MAX_US &&
+           block->count + piece->count <= BLOCK_MAX_SAMPLES && piece->rate_hz == block->rate_hz &&
+           piece->uv_per_count == block->uv_per_count && piece->baseline == block->baseline &&
+           fabs(period_us(piece) / period_us(block) - 1) <= PACE_TOLERANCE;
+}
+
+int64_t waveform_end_us(struct db *db, int64_t channel_id)
+{
+    return SQL_INTEGER(db,
+                       "SELECT coalesce((SELECT end_us FROM pieces WHERE channel_id = ?1"
+                       " ORDER BY id DESC LIMIT 1), sealed_end_us) FROM channels WHERE id = ?1",
+                       INT(channel_id));
+}
+
+void waveform_append(struct db *db, const struct stored_channel *channel, struct span span,
+                     const int32_t *samples, size_t count, enum gap_cause cause)
+{
+    assert(count > 0 && count <= BLOCK_MAX_SAMPLES);
+    assert(span.end_us > span.start_us && span.end_us - span.start_us <= BLOCK_MAX_US);
+    const struct block piece = {.span = span,
+                                .count = count,
+                                .rate_hz = channel->rate_hz,
+                                .uv_per_count = channel->uv_per_count,
+                                .baseline = channel->baseline};
+    int64_t last_us = waveform_end_us(db, channel->id);
+    if (last_us != 0 && last_us != span.start_us)
+        SQL_RUN(db, "INSERT INTO gaps (channel_id, start_us, end_us, cause) VALUES (?, ?, ?, ?)",
+                INT(channel->id), INT(MIN(last_us, span.start_us)), INT(span.start_us),
+                TEXT(gap_cause_names[cause]));
+    struct block whole = unsealed(db, channel->id);
+    if (whole.count > 0 && !can_extend(&whole, &piece))
+        seal(db, channel->id, &whole);
+    insert(db, channel->id, &piece, samples, false);
+}
+
+static void read_blocks(struct rows *rows, struct waveform *waveform, size_t room)
+{
+    while (waveform->block_count < room && sql_next(rows)) {
+        struct block block = block_from_row(rows);
+        const uint8_t *bytes = sql_blob(rows, 6, &block.size);
+        if (block.count == 0 || block.count > BLOCK_MAX_SAMPLES ||
+            block.span.end_us <= block.span.start_us ||
+            block.span.end_us - block.span.start_us > BLOCK_MAX_US) {
+            sql_fail(rows->db, "a block of signal is damaged");
+            return;
+        }
+        block.data = memory_copy(bytes, block.size);
+        waveform->blocks[waveform->block_count++] = block;
+    }
+}
+
+static void read_gaps(struct db *db, int64_t channel_id, struct span range,
+                      struct waveform *waveform)
+{
+    /* Each gap ends where a block starts, so at most one more than the blocks can touch. */
+    size_t room = waveform->block_count + 1;
+    waveform->gaps = memory_new(room, sizeof *waveform->gaps);
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "SELECT start_us, end_us, cause FROM gaps"
+                               " WHERE channel_id = ? AND end_us > ? ORDER BY end_us LIMIT ?",
+                               INT(channel_id), INT(range.start_us), INT(room));
+    while (sql_next(&rows) && sql_int(&rows, 0) < range.end_us)
+        waveform->gaps[waveform->gap_count++] =
+            (struct gap){{sql_int(&rows, 0), sql_int(&rows, 1)},
+                         (enum gap_cause)sql_name(&rows, 2, gap_cause_names, GAP_CAUSE_COUNT)};
+}
+
+bool waveform_read(struct db *db, int64_t channel_id, struct span range, struct waveform *waveform)
+{
+    const struct sql_value values[] = {INT(channel_id), INT(range.start_us), INT(range.end_us),
+                                       INT(BLOCK_MAX_US)};
+    *waveform = (struct waveform){0};
+    size_t block_count = 0;
+    int64_t sample_count = 0;
+    AUTO_ROWS sizes = sql_query(
+        db, "SELECT count FROM blocks" IN_RANGE " UNION ALL SELECT count FROM pieces" IN_RANGE,
+        values, COUNT_OF(values));
+    while (sql_next(&sizes)) {
+        sample_count += MIN(sql_int(&sizes, 0), BLOCK_MAX_SAMPLES);
+        if (++block_count > WAVEFORM_MAX_BLOCKS || sample_count > WAVEFORM_MAX_SAMPLES)
+            return false;
+    }
+
+    waveform->blocks = memory_new(block_count, sizeof *waveform->blocks);
+    AUTO_ROWS blocks = sql_query(db,
+                                 "SELECT " BLOCK_FIELDS ", data FROM blocks WHERE id IN"
+                                 " (SELECT id FROM blocks" IN_RANGE ") ORDER BY id",
+                                 values, COUNT_OF(values));
+    read_blocks(&blocks, waveform, block_count);
+    AUTO_ROWS pieces =
+        sql_query(db, "SELECT " BLOCK_FIELDS ", data FROM pieces" IN_RANGE " ORDER BY id", values,
+                  COUNT_OF(values));
+    read_blocks(&pieces, waveform, block_count);
+    read_gaps(db, channel_id, range, waveform);
+    return true;
+}
+
+void waveform_free(struct waveform *waveform)
+{
+    for (size_t i = 0; i < waveform->block_count; i++)
+        free(waveform->blocks[i].data);
+    free(waveform->blocks);
+    free(waveform->gaps);
+    *waveform = (struct waveform){0};
+}
+
+bool block_unpack(const struct block *block, int32_t *samples)
+{
+    return codec_unpack(block->data, block->size, samples, block->count);
+}
+
+int64_t block_time_us(const struct block *block, size_t index)
+{
+    int64_t length_us = block->span.end_us - block->span.start_us;
+    return block->span.start_us + length_us * (int64_t)index / (int64_t)block->count;
+}
+
+size_t block_index_at(const struct block *block, int64_t time_us)
+{
+    int64_t length_us = block->span.end_us - block->span.start_us;
+    int64_t into_us = MIN(MAX(time_us - block->span.start_us, 0), length_us);
+    return (size_t)((into_us * (int64_t)block->count + length_us - 1) / length_us);
+}

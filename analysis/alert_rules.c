@@ -1,0 +1,201 @@
+#include "analysis/alert_rules.h"
+
+#include "core/memory.h"
+#include "core/timestamp.h"
+
+/* An electrode counts as on again after this long, so that a flapping one is one alert. */
+#define CONTACT_SETTLE_US (2 * US_PER_S)
+/* A rate episode is found up to this long after its stated duration, at the slowest rates. */
+#define RATE_FINDING_DELAY_S 20
+
+enum knowledge {
+    UNKNOWN, /* at the start, and after the signal was lost in the midst of an episode */
+    ABSENT,
+    PRESENT,
+};
+
+struct alert_rules {
+    const struct signal_layout *layout;
+    const struct thresholds *thresholds;
+    struct condition_sink sink;
+    enum knowledge known[ALERT_KIND_COUNT];
+    enum severity severity[ALERT_KIND_COUNT]; /* as last reported */
+
+    int64_t unbroken_us; /* how long beats have followed one another without a gap */
+
+    unsigned off_channels; /* those seen off since contact was last settled */
+    int64_t off_since_us, off_us, on_us;
+};
+
+struct alert_rules *alert_rules_new(const struct signal_layout *layout,
+                                    const struct thresholds *thresholds, struct condition_sink sink)
+{
+    struct alert_rules *rules = memory_new(1, sizeof *rules);
+    *rules = (struct alert_rules){.layout = layout, .thresholds = thresholds, .sink = sink};
+    return rules;
+}
+
+void alert_rules_free(struct alert_rules *rules)
+{
+    free(rules);
+}
+
+static void report(struct alert_rules *rules, const struct condition *condition)
+{
+    rules->known[condition->kind] = condition->present ? PRESENT : ABSENT;
+    rules->severity[condition->kind] = condition->severity;
+    rules->sink.report(rules->sink.context, condition);
+}
+
+static void report_absent(struct alert_rules *rules, enum alert_kind kind, int64_t at_us)
+{
+    if (rules->known[kind] != ABSENT)
+        report(rules, &(struct condition){.kind = kind, .at_us = at_us});
+}
+
+void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)
+{
+    rules->unbroken_us = beat->rr_ms ? rules->unbroken_us + beat->rr_ms * US_PER_MS : 0;
+    double watched_s = us_to_s(rules->unbroken_us) - RATE_FINDING_DELAY_S;
+    const bool ruled_out[] = {
+        [ALERT_PAUSE] = beat->rr_ms > 0,
+        [ALERT_BRADYCARDIA] = watched_s >= rules->thresholds->bradycardia_s,
+        [ALERT_TACHYCARDIA] = watched_s >= rules->thresholds->tachycardia_s,
+    };
+    for (size_t kind = 0; kind < COUNT_OF(ruled_out); kind++)
+        if (ruled_out[kind] && rules->known[kind] == UNKNOWN)
+            report_absent(rules, (enum alert_kind)kind, beat->time_us);
+}
+
+static void describe_pause(const struct thresholds *thresholds, const struct episode *episode,
+                           struct condition *condition)
+{
+    static const char *const endings[] = {
+        [EPISODE_ONGOING] = " so far",
+        [EPISODE_ENDED] = "",
+        [EPISODE_INTERRUPTED] = ", and then the signal was lost",
+    };
+    int64_t length_us = episode->end_us - episode->start_us;
+    if (length_us >= s_to_us(thresholds->pause_red_s))
+        condition->severity = SEVERITY_RED;
+    text_format(condition->summary, SUMMARY_SIZE, "No heartbeat for %.1f s%s%s", us_to_s(length_us),
+                endings[episode->state],
+                episode->doubtful ? "; a loose electrode could look the same" : "");
+}
+
+static void describe_rate(const char *side, double limit_bpm, const struct episode *episode,
+                          struct condition *condition)
+{
+    static const char *const endings[] = {
+        [EPISODE_ONGOING] = " so far",
+        [EPISODE_ENDED] = "",
+        [EPISODE_INTERRUPTED] = ", and then it could no longer be measured",
+    };
+    text_format(condition->summary, SUMMARY_SIZE, "Heart rate %.0f/min, %s %g/min, for %.0f s%s",
+                episode->rate_bpm, side, limit_bpm, us_to_s(episode->end_us - episode->start_us),
+                endings[episode->state]);
+}
+
+/* False for an episode that is no alert. */
+static bool describe(const struct thresholds *thresholds, const struct episode *episode,
+                     struct condition *condition)
+{
+    switch (episode->kind) {
+    case EPISODE_PAUSE:
+        condition->kind = ALERT_PAUSE;
+        describe_pause(thresholds, episode, condition);
+        return true;
+    case EPISODE_BRADYCARDIA:
+        condition->kind = ALERT_BRADYCARDIA;
+        describe_rate("below", thresholds->bradycardia_bpm, episode, condition);
+        return true;
+    case EPISODE_TACHYCARDIA:
+        condition->kind = ALERT_TACHYCARDIA;
+        describe_rate("above", thresholds->tachycardia_bpm, episode, condition);
+        return true;
+    default:
+        return false;
+    }
+}
+
+void alert_rules_episode(struct alert_rules *rules, const struct episode *episode)
+{
+    struct condition condition = {.severity = SEVERITY_YELLOW,
+                                  .present = true,
+                                  .started_us = episode->start_us,
+                                  .at_us = episode->end_us};
+    if (!describe(rules->thresholds, episode, &condition))
+        return;
+    enum alert_kind kind = condition.kind;
+    if (rules->known[kind] != PRESENT || condition.severity > rules->severity[kind] ||
+        episode->state == EPISODE_INTERRUPTED)
+        report(rules, &condition);
+
+    if (episode->state == EPISODE_ENDED) {
+        condition.present = false;
+        report(rules, &condition);
+    } else if (episode->state == EPISODE_INTERRUPTED) {
+        /* Its alert stays open until the heart is seen to be well again. */
+        rules->known[kind] = UNKNOWN;
+        rules->unbroken_us = 0;
+    }
+}
+
+static void report_lead_off(struct alert_rules *rules, int64_t at_us)
+{
+    struct condition condition = {.kind = ALERT_LEAD_OFF,
+                                  .severity = SEVERITY_YELLOW,
+                                  .present = true,
+                                  .started_us = rules->off_since_us,
+                                  .at_us = at_us};
+    size_t named = 0;
+    for (size_t i = 0; i < rules->layout->channel_count; i++)
+        if (rules->off_channels & 1U << i)
+            text_append(condition.summary, SUMMARY_SIZE, "%s%s",
+                        named++ ? ", " : "Electrode off on ", rules->layout->channels[i].name);
+    if (named == rules->layout->channel_count)
+        text_append(condition.summary, SUMMARY_SIZE, ": the heart is not being watched");
+    report(rules, &condition);
+}
+
+void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us, int64_t elapsed_us)
+{
+    if (!off) {
+        rules->on_us += elapsed_us;
+        if (rules->on_us >= CONTACT_SETTLE_US) {
+            report_absent(rules, ALERT_LEAD_OFF, at_us - rules->on_us);
+            rules->off_channels = 0;
+            rules->off_us = 0;
+        }
+        return;
+    }
+    if (!rules->off_channels)
+        rules->off_since_us = at_us - elapsed_us;
+    bool spread = (off & ~rules->off_channels) != 0;
+    rules->off_channels |= off;
+    rules->off_us += elapsed_us;
+    rules->on_us = 0;
+    if (rules->off_us >= s_to_us(rules->thresholds->lead_off_s) &&
+        (rules->known[ALERT_LEAD_OFF] != PRESENT || spread))
+        report_lead_off(rules, at_us);
+}
+
+void alert_rules_silence(struct alert_rules *rules, int64_t at_us, int64_t silent_us,
+                         const char *cause)
+{
+    if (silent_us < s_to_us(rules->thresholds->silent_s) ||
+        rules->known[ALERT_DEVICE_SILENT] == PRESENT)
+        return;
+    struct condition condition = {.kind = ALERT_DEVICE_SILENT,
+                                  .severity = SEVERITY_YELLOW,
+                                  .present = true,
+                                  .started_us = at_us - silent_us,
+                                  .at_us = at_us};
+    text_format(condition.summary, SUMMARY_SIZE, "No signal from the device: %s", cause);
+    report(rules, &condition);
+}
+
+void alert_rules_heard(struct alert_rules *rules, int64_t at_us)
+{
+    report_absent(rules, ALERT_DEVICE_SILENT, at_us);
+}

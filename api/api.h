@@ -1,0 +1,58 @@
+/* The REST API, apart from how requests reach it. Any number of threads may call it at once. */
+#pragma once
+
+#include "api/feed.h"
+#include "storage/readers.h"
+#include "storage/tokens.h"
+#include "storage/writer.h"
+
+/* What the API asks of the running gateway. Called from the API's threads. */
+struct api_host {
+    void *context;
+    struct feed (*feed)(void *context);
+    /* Add what is not in the database to these objects. */
+    void (*describe_gateway)(void *context, json_t *status);
+    void (*describe_device)(void *context, const char *device, json_t *description);
+};
+
+struct api {
+    struct readers *readers;
+    struct writer *writer;
+    struct api_host host;
+};
+
+struct request {
+    const char *method;
+    const char *path;                /* decoded, without the query */
+    const char *authorization;       /* the header, or NULL */
+    const struct identity *identity; /* when the way in already proves one; otherwise NULL */
+    const char *body;
+    size_t body_size;
+    /* A query parameter, decoded; NULL when it is absent. */
+    const char *(*parameter)(const void *context, const char *name);
+    const void *context;
+};
+
+/* A body that is made as it is sent. */
+struct body_stream {
+    void *state;
+    /* The next part, which lasts until the next call; NULL at the end. */
+    const char *(*next)(void *state, size_t *size);
+    void (*free)(void *state);
+};
+
+struct response {
+    unsigned status;
+    const char *content_type;
+    const char *header_name; /* one more header, or NULL */
+    char header_value[64];
+    char *text; /* the body, unless it is a stream */
+    struct body_stream stream;
+};
+
+struct response api_answer(const struct api *api, const struct request *request);
+
+/* An RFC 9457 problem. */
+struct response response_problem(unsigned status, const char *format, ...) PRINTF_LIKE(2, 3);
+
+void response_free(struct response *response);

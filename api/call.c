@@ -1,0 +1,124 @@
+#include "api/call.h"
+
+#include <microhttpd.h>
+#include <string.h>
+
+#include "core/memory.h"
+#include "formats/json_records.h"
+
+/* A page may hold this many times its list's usual number of items. */
+#define LIMIT_FACTOR 10
+
+static struct response problem(unsigned status, const char *detail, const char *parameter)
+{
+    json_t *body = json_pack("{ss ss si so ss*}", "type", "about:blank", "title",
+                             MHD_get_reason_phrase_for(status), "status", (int)status, "detail",
+                             json_words(detail), "parameter", parameter);
+    return (struct response){
+        .status = status, .content_type = "application/problem+json", .text = json_into_text(body)};
+}
+
+struct response response_problem(unsigned status, const char *format, ...)
+{
+    struct error detail;
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(detail.message, sizeof detail.message, format, arguments);
+    va_end(arguments);
+    return problem(status, detail.message, NULL);
+}
+
+void response_free(struct response *response)
+{
+    free(response->text);
+    if (response->stream.free)
+        response->stream.free(response->stream.state);
+    *response = (struct response){0};
+}
+
+void reply_bad_parameter(struct call *call, const char *name, const char *format, ...)
+{
+    struct error detail;
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(detail.message, sizeof detail.message, format, arguments);
+    va_end(arguments);
+    error_prefix(&detail, "%s", name);
+    call->response = problem(MHD_HTTP_BAD_REQUEST, detail.message, name);
+}
+
+void reply_json(struct call *call, json_t *body)
+{
+    call->response = (struct response){
+        .status = MHD_HTTP_OK, .content_type = "application/json", .text = json_into_text(body)};
+}
+
+void reply_list(struct call *call, json_t *items, const struct page *page)
+{
+    json_t *next = page && page->next ? json_sprintf("%lld", (long long)page->next) : json_null();
+    reply_json(call, json_pack("{so so}", "items", items, "next", next));
+}
+
+const char *call_parameter(const struct call *call, const char *name)
+{
+    const char *value = call->request->parameter(call->request->context, name);
+    return value && *value ? value : NULL;
+}
+
+static bool read_time(struct call *call, const char *name, int64_t *time_us)
+{
+    const char *text = call_parameter(call, name);
+    if (!text || timestamp_parse(text, time_us))
+        return true;
+    reply_bad_parameter(call, name, "'%.40s' is not an RFC 3339 time such as 2026-01-31T08:00:00Z",
+                        text);
+    return false;
+}
+
+bool call_range(struct call *call, struct span *range)
+{
+    *range = ALL_TIME;
+    if (!read_time(call, "from", &range->start_us) || !read_time(call, "to", &range->end_us))
+        return false;
+    if (range->end_us >= range->start_us)
+        return true;
+    reply_bad_parameter(call, "to", "it is earlier than 'from'");
+    return false;
+}
+
+bool call_limit(struct call *call, size_t usual, size_t *limit)
+{
+    const char *text = call_parameter(call, "limit");
+    int64_t value = (int64_t)usual;
+    if (text && (!text_to_integer(text, &value) || value < 1)) {
+        reply_bad_parameter(call, "limit", "'%.40s' is not a whole number above 0", text);
+        return false;
+    }
+    *limit = (size_t)MIN(value, (int64_t)usual * LIMIT_FACTOR);
+    return true;
+}
+
+bool call_page(struct call *call, size_t usual_limit, struct page *page)
+{
+    *page = (struct page){0};
+    const char *after = call_parameter(call, "after");
+    if (after && (!text_to_integer(after, &page->after) || page->after < 0)) {
+        reply_bad_parameter(call, "after", "'%.40s' is not a cursor from this list's 'next'",
+                            after);
+        return false;
+    }
+    return call_range(call, &page->range) && call_limit(call, usual_limit, &page->limit);
+}
+
+bool call_choice(struct call *call, const char *name, const char *const *names, size_t count,
+                 const char **value)
+{
+    *value = call_parameter(call, name);
+    if (!*value || text_index(*value, names, count) >= 0)
+        return true;
+    struct error known = {""};
+    for (size_t i = 0; i < count; i++)
+        text_append(known.message, sizeof known.message, "%s%s", i ? ", " : "", names[i]);
+    reply_bad_parameter(call, name, "'%.40s' is not one of %s", *value, known.message);
+    return false;
+}

@@ -1,0 +1,30 @@
+#include "api/feed.h"
+
+#include "core/memory.h"
+#include "formats/json_records.h"
+#include "storage/changes.h"
+#include "storage/outbox.h"
+
+static void add_change(struct db *db, const char *type, const char *device, const char *body)
+{
+    changes_add(db, &(struct change){
+                        .time_us = timestamp_now(), .type = type, .device = device, .body = body});
+}
+
+void feed_change(struct db *db, const char *type, const char *device, json_t *body)
+{
+    AUTO_FREE char *text = json_into_text(body);
+    add_change(db, type, device, text);
+}
+
+void feed_alert(struct db *db, const struct feed *feed, const struct alert *alert)
+{
+    AUTO_FREE char *text = json_into_text(json_alert(feed->gateway, alert));
+    add_change(db, "alert", alert->device, text);
+    if (!feed->publishing)
+        return;
+    char topic[3 * NAME_SIZE];
+    text_format(topic, sizeof topic, "pacegate/%s/alerts/%s/%s", feed->gateway,
+                severity_names[alert->severity], alert->device);
+    outbox_add(db, topic, text);
+}

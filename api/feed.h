@@ -1,0 +1,18 @@
+/* Tells the world of a change, within the transaction that makes it: pollers through the change
+ * feed, and for an alert, subscribers through the outbox. */
+#pragma once
+
+#include <jansson.h>
+
+#include "core/alert.h"
+#include "storage/db.h"
+
+struct feed {
+    char gateway[NAME_SIZE];
+    bool publishing; /* whether there is a broker; without one the outbox would only grow */
+};
+
+void feed_alert(struct db *db, const struct feed *feed, const struct alert *alert);
+
+/* Takes over the reference to `body`. */
+void feed_change(struct db *db, const char *type, const char *device, json_t *body);

@@ -1,0 +1,28 @@
+/* The routes' handlers; routes.c says which serves what. Each sets the call's response. */
+#pragma once
+
+#include "api/call.h"
+
+void get_status(struct call *call);
+void get_changes(struct call *call);
+
+void get_devices(struct call *call);
+void get_device(struct call *call);
+void get_settings(struct call *call);
+void get_beats(struct call *call);
+void get_episodes(struct call *call);
+
+void get_waveform(struct call *call);
+void get_strip(struct call *call);
+
+void get_alerts(struct call *call);
+void get_alert(struct call *call);
+void post_ack(struct call *call);
+
+/* Shared between handlers. */
+
+/* The gateway's state, as /status and the MQTT status message give it. */
+json_t *status_json(const struct api *api, struct db *db);
+json_t *beats_json(struct db *db, int64_t device_id, struct page *page);
+/* The alert that the path names. Otherwise replies with 404 and is false. */
+bool call_alert(struct call *call, struct alert *alert) MUST_USE;

@@ -1,0 +1,146 @@
+/* Which request goes to which handler, and who may make it. */
+#include <microhttpd.h>
+#include <string.h>
+
+#include "api/handlers.h"
+#include "core/log.h"
+#include "storage/devices.h"
+
+#define PREFIX "/api/v1"
+
+struct route {
+    const char *method;
+    const char *path; /* with at most one {...} */
+    enum role least_role;
+    void (*handle)(struct call *call);
+};
+
+static const struct route routes[] = {
+    {"GET", PREFIX "/status", ROLE_VIEWER, get_status},
+    {"GET", PREFIX "/changes", ROLE_VIEWER, get_changes},
+    {"GET", PREFIX "/devices", ROLE_VIEWER, get_devices},
+    {"GET", PREFIX "/devices/{device}", ROLE_VIEWER, get_device},
+    {"GET", PREFIX "/devices/{device}/settings", ROLE_VIEWER, get_settings},
+    {"GET", PREFIX "/devices/{device}/waveform", ROLE_VIEWER, get_waveform},
+    {"GET", PREFIX "/devices/{device}/beats", ROLE_VIEWER, get_beats},
+    {"GET", PREFIX "/devices/{device}/episodes", ROLE_VIEWER, get_episodes},
+    {"GET", PREFIX "/alerts", ROLE_VIEWER, get_alerts},
+    {"GET", PREFIX "/alerts/{alert}", ROLE_VIEWER, get_alert},
+    {"GET", PREFIX "/alerts/{alert}/strip", ROLE_VIEWER, get_strip},
+    {"POST", PREFIX "/alerts/{alert}/ack", ROLE_CLINICIAN, post_ack},
+};
+
+static bool path_matches(const char *pattern, const char *path, struct call *call)
+{
+    size_t head = strcspn(pattern, "{");
+    if (!pattern[head])
+        return strcmp(pattern, path) == 0;
+    if (strncmp(pattern, path, head) != 0)
+        return false;
+    size_t length = strcspn(path + head, "/");
+    if (length == 0 || length >= sizeof call->subject ||
+        strcmp(strchr(pattern, '}') + 1, path + head + length) != 0)
+        return false;
+    text_format(call->subject, sizeof call->subject, "%.*s", (int)length, path + head);
+    return true;
+}
+
+static const struct route *find_route(struct call *call)
+{
+    const char *method = strcmp(call->request->method, "HEAD") ? call->request->method : "GET";
+    char allowed[sizeof call->response.header_value] = "";
+    for (const struct route *route = routes; route < routes + COUNT_OF(routes); route++) {
+        if (!path_matches(route->path, call->request->path, call))
+            continue;
+        if (strcmp(route->method, method) == 0)
+            return route;
+        text_append(allowed, sizeof allowed, "%s%s", *allowed ? ", " : "", route->method);
+    }
+    if (!*allowed) {
+        reply_problem(call, MHD_HTTP_NOT_FOUND, "there is no such route");
+        return NULL;
+    }
+    reply_problem(call, MHD_HTTP_METHOD_NOT_ALLOWED, "this route takes %s", allowed);
+    call->response.header_name = MHD_HTTP_HEADER_ALLOW;
+    text_copy(call->response.header_value, sizeof call->response.header_value, allowed);
+    return NULL;
+}
+
+static bool identify(struct call *call)
+{
+    static const char scheme[] = "Bearer ";
+    const char *header = call->request->authorization;
+    if (call->request->identity) {
+        call->identity = *call->request->identity;
+        return true;
+    }
+    bool given = header && strncasecmp(header, scheme, strlen(scheme)) == 0;
+    if (given) {
+        const char *token = header + strlen(scheme);
+        if (tokens_identify(call->db, token + strspn(token, " "), &call->identity))
+            return true;
+    }
+    reply_problem(call, MHD_HTTP_UNAUTHORIZED, "%s",
+                  given ? "the token is not known, or was revoked"
+                        : "send a token in the header 'Authorization: Bearer TOKEN'");
+    call->response.header_name = MHD_HTTP_HEADER_WWW_AUTHENTICATE;
+    text_copy(call->response.header_value, sizeof call->response.header_value, "Bearer");
+    return false;
+}
+
+/* The route, if the call may go on to its handler. Otherwise replies. */
+static const struct route *admit(struct call *call)
+{
+    const struct route *route = identify(call) ? find_route(call) : NULL;
+    if (!route)
+        return NULL;
+    if (call->identity.role < route->least_role) {
+        reply_problem(call, MHD_HTTP_FORBIDDEN, "this needs the role %s, and the token's is %s",
+                      role_names[route->least_role], role_names[call->identity.role]);
+        return NULL;
+    }
+    if (strstr(route->path, "{device}")) {
+        call->device_id = devices_find(call->db, call->subject);
+        if (!call->device_id) {
+            reply_problem(call, MHD_HTTP_NOT_FOUND, "there is no device '%s'", call->subject);
+            return NULL;
+        }
+    }
+    return route;
+}
+
+static struct response unreadable(const struct error *error)
+{
+    log_error("cannot answer a request: %s", error->message);
+    return response_problem(MHD_HTTP_SERVICE_UNAVAILABLE,
+                            "the database cannot be read; the gateway's log says why");
+}
+
+struct response api_answer(const struct api *api, const struct request *request)
+{
+    struct call call = {.api = api, .request = request};
+    struct error error;
+    if (strcmp(request->path, "/healthz") == 0 || strcmp(request->path, PREFIX "/healthz") == 0) {
+        if (writer_health(api->writer).failing)
+            return response_problem(MHD_HTTP_SERVICE_UNAVAILABLE, "the gateway cannot store");
+        reply_json(&call, json_pack("{sb}", "ok", true));
+        return call.response;
+    }
+
+    call.db = readers_begin(api->readers, &error);
+    if (!call.db)
+        return unreadable(&error);
+    const struct route *route = admit(&call);
+    bool reads = route && strcmp(route->method, "GET") == 0;
+    if (reads)
+        route->handle(&call);
+    if (!readers_end(api->readers, call.db, &error)) {
+        response_free(&call.response);
+        return unreadable(&error);
+    }
+    /* A change waits for the disk, so it must not keep a reader from others meanwhile. */
+    call.db = NULL;
+    if (route && !reads)
+        route->handle(&call);
+    return call.response;
+}

@@ -1,0 +1,180 @@
+#include "api/server.h"
+
+#include <microhttpd.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#include "api/local_user.h"
+#include "core/memory.h"
+
+#define CONNECTIONS_MAX 128U
+/* libmicrohttpd's default is never, and idle clients would then use up the connections. */
+#define IDLE_TIMEOUT_S 30U
+#define BODY_MAX_BYTES 16384
+#define THREAD_STACK_BYTES ((size_t)512 << 10)
+#define STREAM_BUFFER_BYTES ((size_t)32 << 10)
+
+struct server {
+    const struct api *api;
+    bool local;
+    struct MHD_Daemon *daemon;
+};
+
+struct upload {
+    size_t size;
+    char *bytes;
+};
+
+struct download {
+    struct body_stream stream;
+    const char *part;
+    size_t left;
+};
+
+static ssize_t read_download(void *context, uint64_t position, char *to, size_t room)
+{
+    (void)position;
+    struct download *download = context;
+    if (download->left == 0)
+        download->part = download->stream.next(download->stream.state, &download->left);
+    if (!download->part)
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    size_t size = MIN(room, download->left);
+    memcpy(to, download->part, size);
+    download->part += size;
+    download->left -= size;
+    return (ssize_t)size;
+}
+
+static void free_download(void *context)
+{
+    struct download *download = context;
+    download->stream.free(download->stream.state);
+    free(download);
+}
+
+static struct MHD_Response *take_body(struct response *response)
+{
+    if (response->text)
+        return MHD_create_response_from_buffer(strlen(response->text), response->text,
+                                               MHD_RESPMEM_MUST_FREE);
+    struct download *download = memory_new(1, sizeof *download);
+    download->stream = response->stream;
+    return MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BUFFER_BYTES, read_download,
+                                             download, free_download);
+}
+
+static enum MHD_Result send_response(struct MHD_Connection *connection, struct response response)
+{
+    struct MHD_Response *reply = take_body(&response);
+    if (!reply)
+        return MHD_NO;
+    MHD_add_response_header(reply, MHD_HTTP_HEADER_CONTENT_TYPE, response.content_type);
+    MHD_add_response_header(reply, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
+    MHD_add_response_header(reply, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
+    if (response.header_name)
+        MHD_add_response_header(reply, response.header_name, response.header_value);
+    enum MHD_Result result = MHD_queue_response(connection, response.status, reply);
+    MHD_destroy_response(reply);
+    return result;
+}
+
+static const char *query_parameter(const void *connection, const char *name)
+{
+    return MHD_lookup_connection_value((struct MHD_Connection *)connection, MHD_GET_ARGUMENT_KIND,
+                                       name);
+}
+
+static const char *header(struct MHD_Connection *connection, const char *name)
+{
+    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
+}
+
+static struct identity identify_peer(struct MHD_Connection *connection)
+{
+    struct ucred peer = {.uid = (uid_t)-1};
+    socklen_t size = sizeof peer;
+    int socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size);
+    return local_user(peer.uid);
+}
+
+static struct response too_large(void)
+{
+    return response_problem(MHD_HTTP_CONTENT_TOO_LARGE, "a body may have at most %d bytes",
+                            BODY_MAX_BYTES);
+}
+
+/* Called first with the headers, then with each part of the body, then once more with none. */
+static enum MHD_Result handle(void *context, struct MHD_Connection *connection, const char *path,
+                              const char *method, const char *version, const char *bytes,
+                              size_t *size, void **state)
+{
+    (void)version;
+    const struct server *server = context;
+    struct upload *upload = *state;
+    if (!upload) {
+        const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);
+        int64_t declared;
+        if (length && text_to_integer(length, &declared) && declared > BODY_MAX_BYTES)
+            return send_response(connection, too_large());
+        *state = memory_new(1, sizeof *upload);
+        return MHD_YES;
+    }
+    if (*size > 0) {
+        /* A chunked body that grows too large can only be cut off: no reply may be queued now. */
+        if (*size > BODY_MAX_BYTES - upload->size)
+            return MHD_NO;
+        upload->bytes = memory_resize(upload->bytes, upload->size + *size, 1);
+        memcpy(upload->bytes + upload->size, bytes, *size);
+        upload->size += *size;
+        *size = 0;
+        return MHD_YES;
+    }
+
+    struct identity peer = server->local ? identify_peer(connection) : (struct identity){0};
+    struct request request = {.method = method,
+                              .path = path,
+                              .authorization = header(connection, MHD_HTTP_HEADER_AUTHORIZATION),
+                              .identity = server->local ? &peer : NULL,
+                              .body = upload->bytes,
+                              .body_size = upload->size,
+                              .parameter = query_parameter,
+                              .context = connection};
+    return send_response(connection, api_answer(server->api, &request));
+}
+
+static void forget_upload(void *context, struct MHD_Connection *connection, void **state,
+                          enum MHD_RequestTerminationCode why)
+{
+    (void)context, (void)connection, (void)why;
+    struct upload *upload = *state;
+    if (upload)
+        free(upload->bytes);
+    free(upload);
+    *state = NULL;
+}
+
+struct server *server_start(const struct api *api, int listener, bool local, struct error *error)
+{
+    struct server *server = memory_new(1, sizeof *server);
+    *server = (struct server){.api = api, .local = local};
+    server->daemon = MHD_start_daemon(
+        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL,
+        handle, server, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_CONNECTION_LIMIT,
+        CONNECTIONS_MAX, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
+        MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK_BYTES, MHD_OPTION_NOTIFY_COMPLETED,
+        forget_upload, NULL, MHD_OPTION_END);
+    if (server->daemon)
+        return server;
+    error_format(error, "cannot start the HTTP server");
+    free(server);
+    return NULL;
+}
+
+void server_stop(struct server *server)
+{
+    if (server)
+        MHD_stop_daemon(server->daemon);
+    free(server);
+}

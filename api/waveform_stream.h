@@ -1,0 +1,18 @@
+/* Waveforms as JSON, unpacked a block at a time as the client takes them. */
+#pragma once
+
+#include "api/api.h"
+#include "storage/waveform.h"
+
+struct waveform_stream;
+
+/* The body will be `opening`, the channels' objects with commas between, and `closing`. */
+struct waveform_stream *waveform_stream_new(struct span range, const char *opening,
+                                            const char *closing);
+
+/* Copies the channel's blocks out of the database. False when the range holds too much. */
+bool waveform_stream_add(struct waveform_stream *stream, struct db *db,
+                         const struct stored_channel *channel) MUST_USE;
+
+/* The response takes over the stream. */
+struct response waveform_stream_response(struct waveform_stream *stream);

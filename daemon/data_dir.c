@@ -1,0 +1,73 @@
+#include "daemon/data_dir.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/text.h"
+
+#define LOCK_FILE_NAME "pacegated.lock"
+
+static bool make_folder(const char *path, mode_t mode, struct error *error)
+{
+    struct stat status;
+    if (mkdir(path, mode) == 0)
+        return true;
+    int cause = errno;
+    if (stat(path, &status) != 0)
+        return FAIL(error, "cannot create the folder %s: %s", path, strerror(cause));
+    return S_ISDIR(status.st_mode) || FAIL(error, "%s is not a folder", path);
+}
+
+bool data_dir_create(const char *path, struct error *error)
+{
+    char part[PATH_MAX];
+    for (size_t end = 0;;) {
+        end += strspn(path + end, "/");
+        end += strcspn(path + end, "/");
+        bool last = !path[end + strspn(path + end, "/")];
+        text_format(part, sizeof part, "%.*s", (int)end, path);
+        if (!make_folder(part, last ? 0700 : 0755, error))
+            return false;
+        if (last)
+            return true;
+    }
+}
+
+static void name_holder(int lock, const char *path, struct error *error)
+{
+    char text[24] = "";
+    int64_t pid;
+    error_format(error, "%s is in use by another pacegated", path);
+    /* The holder may not have written its number yet. */
+    if (pread(lock, text, sizeof text - 1, 0) > 0 && text_to_integer(text, &pid))
+        text_append(error->message, sizeof error->message, " (pid %s)", text);
+}
+
+int data_dir_lock(const char *path, struct error *error)
+{
+    char lock_path[PATH_MAX];
+    text_format(lock_path, sizeof lock_path, "%s/" LOCK_FILE_NAME, path);
+    int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+    if (lock < 0) {
+        error_format(error, "cannot open %s: %s", lock_path, strerror(errno));
+        return -1;
+    }
+    if (flock(lock, LOCK_EX | LOCK_NB) == 0) {
+        /* The number only improves a message, so a full disk must not stop the start here. */
+        if (ftruncate(lock, 0) == 0)
+            dprintf(lock, "%d", (int)getpid());
+        return lock;
+    }
+    if (errno == EWOULDBLOCK)
+        name_holder(lock, path, error);
+    else
+        error_format(error, "cannot lock %s: %s", lock_path, strerror(errno));
+    close(lock);
+    return -1;
+}

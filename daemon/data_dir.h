@@ -1,0 +1,12 @@
+/* The folder that holds a gateway's database, lock and control socket. */
+#pragma once
+
+#include "core/error.h"
+
+/* Makes the folder, for its owner alone, and any parents that it lacks. One that is already there
+ * keeps its mode. */
+bool data_dir_create(const char *path, struct error *error) MUST_USE;
+
+/* Keeps other daemons out until the descriptor returned is closed, or the process ends in any way.
+ * -1 when it cannot. */
+int data_dir_lock(const char *path, struct error *error) MUST_USE;

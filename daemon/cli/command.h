@@ -25,3 +25,4 @@ int command_misused(const struct invocation *invocation, const char *format, ...
 int command_failed(const struct error *error);
 
 extern const struct command analyze_command;
+extern const struct command token_command;

@@ -9,6 +9,7 @@
 #include "daemon/cli/command.h"
 
 static const struct command *const commands[] = {
+    &token_command,
     &analyze_command,
 };
 

@@ -1,4 +1,4 @@
 programs += {'pacegate': {
-  'main': files('main.c', 'analyze.c', 'report.c'),
-  'dependencies': [analysis, core, formats],
+  'main': files('main.c', 'analyze.c', 'database.c', 'report.c', 'table.c', 'token.c'),
+  'dependencies': [analysis, config, core, daemon_common, formats, storage, transports],
 }}

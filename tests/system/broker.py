@@ -1,0 +1,105 @@
+"""A Mosquitto of the test's own on loopback, and subscribers to it."""
+import json
+import os
+import pwd
+import shutil
+import socket
+import subprocess
+import threading
+
+import paho.mqtt.client as mqtt
+
+from waiting import matching, wait_for
+from wfdb_files import TIMEOUT_S
+
+HOST = "127.0.0.1"
+MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
+
+
+class Broker:
+    """It keeps retained messages and subscriptions over a stop and a start."""
+
+    def __init__(self, folder, login=None):
+        folder.mkdir()
+        self.folder, self.login = folder, login
+        self.process = None
+        self.subscribers = []
+        # Bound but not listening, this keeps the port from others while the broker is down.
+        self.reservation = socket.socket()
+        self.reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self.reservation.bind((HOST, 0))
+        self.port = self.reservation.getsockname()[1]
+        self.url = f"mqtt://{HOST}:{self.port}"
+        access = "allow_anonymous true"
+        if login:
+            subprocess.run(["mosquitto_passwd", "-c", "-b", folder / "logins", *login], check=True)
+            access = f"password_file {folder}/logins"
+        (folder / "mosquitto.conf").write_text(
+            f"listener {self.port} {HOST}\n{access}\nuser {pwd.getpwuid(os.getuid()).pw_name}\n"
+            f"persistence true\npersistence_location {folder}/\nset_tcp_nodelay true\n")
+        self.start()
+
+    def start(self):
+        log = self.folder / "log"
+        with log.open("w") as output:
+            self.process = subprocess.Popen([MOSQUITTO, "-c", self.folder / "mosquitto.conf"],
+                                            stdout=output, stderr=output)
+        wait_for(lambda: " running\n" in log.read_text() or self.process.poll(), "the broker")
+        assert self.process.poll() is None, log.read_text()
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(TIMEOUT_S)
+
+    def subscribe(self):
+        self.subscribers.append(Subscriber(self, f"subscriber-{len(self.subscribers)}"))
+        return self.subscribers[-1]
+
+    def close(self):
+        for subscriber in self.subscribers:
+            subscriber.close()
+        self.process.kill()
+        self.process.wait()
+        self.reservation.close()
+
+
+class Subscriber:
+    """Collects all of Pacegate's topics. Its session is lasting, so it misses nothing."""
+
+    def __init__(self, broker, name):
+        self.messages = []
+        subscribed = threading.Event()
+        self.client = mqtt.Client(name, clean_session=False)
+        if broker.login:
+            self.client.username_pw_set(*broker.login)
+        self.client.reconnect_delay_set(0.1, 0.1)
+        self.client.on_message = lambda client, _, message: self.messages.append(message)
+        self.client.on_subscribe = lambda *_: subscribed.set()
+        self.client.connect(HOST, broker.port)
+        self.client.subscribe("pacegate/#", qos=1)
+        self.client.loop_start()
+        assert subscribed.wait(TIMEOUT_S)
+
+    def on(self, topic):
+        """The messages so far whose topic fits the filter, as they came."""
+        return [each for each in self.messages if mqtt.topic_matches_sub(topic, each.topic)]
+
+    def alerts(self, **fields):
+        """Each revision of each alert with these fields, once, in order of first arrival."""
+        payloads = dict.fromkeys(each.payload for each in self.on("pacegate/+/alerts/#"))
+        return matching(map(json.loads, payloads), **fields)
+
+    def statuses(self):
+        return [json.loads(each.payload) for each in self.on("pacegate/+/status")]
+
+    def wait_alert(self, **fields):
+        return wait_for(lambda: self.alerts(**fields), f"an alert over MQTT with {fields}")[0]
+
+    def wait_status(self, **fields):
+        """Waits until the latest status has these fields."""
+        return wait_for(lambda: matching(self.statuses()[-1:], **fields),
+                        f"a status over MQTT with {fields}")[0]
+
+    def close(self):
+        self.client.disconnect()
+        self.client.loop_stop()

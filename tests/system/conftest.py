@@ -1,0 +1,73 @@
+"""Fixtures for tests of the daemon. Ask for the parts, adjust the settings, then start it:
+
+    def test_a_pause(gateway, chest, subscriber):
+        gateway.start()
+        chest.send(sinus(20) + beat(4) + sinus(10))
+        subscriber.wait_alert(kind="pause", state="resolved")
+"""
+import pytest
+
+pytest.register_assert_rewrite("broker", "gateway")
+
+from broker import Broker  # noqa: E402
+from gateway import Gateway  # noqa: E402
+from pty_device import PtyDevice  # noqa: E402
+
+
+@pytest.fixture
+def gateway(request, tmp_path):
+    """Not yet started."""
+    made = request.node.gateway = Gateway(tmp_path / "gateway")
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def add_device(gateway, tmp_path):
+    """add_device(ID, key=value...) plugs in a text device and puts it in the settings."""
+    made = []
+
+    def add(name, **settings):
+        made.append(PtyDevice(tmp_path / f"port-{name}"))
+        gateway.settings[f"device {name}"] = made[-1].settings(**settings)
+        return made[-1]
+    yield add
+    for device in made:
+        device.unplug()
+
+
+@pytest.fixture
+def chest(add_device):
+    return add_device("chest")
+
+
+@pytest.fixture
+def add_broker(gateway, tmp_path):
+    """add_broker() starts a broker and makes it the one in the settings."""
+    made = []
+
+    def add(login=None):
+        made.append(Broker(tmp_path / f"broker-{len(made)}", login))
+        gateway.settings["mqtt"] = {"url": made[-1].url}
+        return made[-1]
+    yield add
+    for each in made:
+        each.close()
+
+
+@pytest.fixture
+def broker(add_broker):
+    return add_broker()
+
+
+@pytest.fixture
+def subscriber(broker):
+    return broker.subscribe()
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    """Shows the daemon's log with a failure."""
+    report = (yield).get_result()
+    if report.failed and hasattr(item, "gateway"):
+        report.sections.append(("pacegated's log", item.gateway.log()))

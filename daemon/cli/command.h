@@ -24,5 +24,13 @@ struct command {
 int command_misused(const struct invocation *invocation, const char *format, ...) PRINTF_LIKE(2, 3);
 int command_failed(const struct error *error);
 
+/* These read the arguments with getopt. When false, they have said what is wrong. */
+bool command_json_option(const struct invocation *invocation, bool *json) MUST_USE;
+bool command_no_more(const struct invocation *invocation) MUST_USE;
+
+extern const struct command ack_command;
+extern const struct command alerts_command;
 extern const struct command analyze_command;
+extern const struct command devices_command;
+extern const struct command status_command;
 extern const struct command token_command;

@@ -9,26 +9,9 @@
 #include "daemon/cli/command.h"
 
 static const struct command *const commands[] = {
-    &token_command,
-    &analyze_command,
+    &status_command, &devices_command, &alerts_command,
+    &ack_command,    &token_command,   &analyze_command,
 };
-
-int command_misused(const struct invocation *invocation, const char *format, ...)
-{
-    struct error error;
-    va_list arguments;
-    va_start(arguments, format);
-    text_vformat(error.message, sizeof error.message, format, arguments);
-    va_end(arguments);
-    fprintf(stderr, "%s: %s\n", invocation->argv[0], error.message);
-    return EXIT_USAGE;
-}
-
-int command_failed(const struct error *error)
-{
-    fprintf(stderr, "pacegate: %s\n", error->message);
-    return EXIT_FAILURE;
-}
 
 static int print_help(FILE *to, int status)
 {

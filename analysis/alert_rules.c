@@ -14,6 +14,11 @@ enum knowledge {
     PRESENT,
 };
 
+struct electrode {
+    int64_t off_since_us, off_us; /* since its contact was last settled */
+    int64_t on_us;
+};
+
 struct alert_rules {
     const struct signal_layout *layout;
     const struct thresholds *thresholds;
@@ -23,8 +28,8 @@ struct alert_rules {
 
     int64_t unbroken_us; /* how long beats have followed one another without a gap */
 
-    unsigned off_channels; /* those seen off since contact was last settled */
-    int64_t off_since_us, off_us, on_us;
+    struct electrode electrodes[CHANNELS_MAX];
+    unsigned off_channels; /* as last reported */
 };
 
 struct alert_rules *alert_rules_new(const struct signal_layout *layout,
@@ -55,7 +60,9 @@ static void report_absent(struct alert_rules *rules, enum alert_kind kind, int64
 
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)
 {
-    rules->unbroken_us = beat->rr_ms ? rules->unbroken_us + beat->rr_ms * US_PER_MS : 0;
+    /* As in finding a rate episode, a pause counts for no more than pause_s. */
+    int64_t counted_us = MIN(beat->rr_ms * US_PER_MS, s_to_us(rules->thresholds->pause_s));
+    rules->unbroken_us = beat->rr_ms ? rules->unbroken_us + counted_us : 0;
     double watched_s = us_to_s(rules->unbroken_us) - RATE_FINDING_DELAY_S;
     const bool ruled_out[] = {
         [ALERT_PAUSE] = beat->rr_ms > 0,
@@ -146,38 +153,54 @@ static void report_lead_off(struct alert_rules *rules, int64_t at_us)
     struct condition condition = {.kind = ALERT_LEAD_OFF,
                                   .severity = SEVERITY_YELLOW,
                                   .present = true,
-                                  .started_us = rules->off_since_us,
+                                  .started_us = at_us,
                                   .at_us = at_us};
     size_t named = 0;
-    for (size_t i = 0; i < rules->layout->channel_count; i++)
-        if (rules->off_channels & 1U << i)
-            text_append(condition.summary, SUMMARY_SIZE, "%s%s",
-                        named++ ? ", " : "Electrode off on ", rules->layout->channels[i].name);
+    for (size_t i = 0; i < rules->layout->channel_count; i++) {
+        if (!(rules->off_channels & 1U << i))
+            continue;
+        condition.started_us = MIN(condition.started_us, rules->electrodes[i].off_since_us);
+        text_append(condition.summary, SUMMARY_SIZE, "%s%s", named++ ? ", " : "Electrode off on ",
+                    rules->layout->channels[i].name);
+    }
     if (named == rules->layout->channel_count)
         text_append(condition.summary, SUMMARY_SIZE, ": the heart is not being watched");
     report(rules, &condition);
 }
 
+static void follow_electrode(struct electrode *electrode, bool off, int64_t at_us,
+                             int64_t elapsed_us)
+{
+    if (off) {
+        if (electrode->off_us == 0)
+            electrode->off_since_us = at_us - elapsed_us;
+        electrode->off_us += elapsed_us;
+        electrode->on_us = 0;
+    } else {
+        electrode->on_us += elapsed_us;
+        if (electrode->on_us >= CONTACT_SETTLE_US)
+            electrode->off_us = 0;
+    }
+}
+
 void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us, int64_t elapsed_us)
 {
-    if (!off) {
-        rules->on_us += elapsed_us;
-        if (rules->on_us >= CONTACT_SETTLE_US) {
-            report_absent(rules, ALERT_LEAD_OFF, at_us - rules->on_us);
-            rules->off_channels = 0;
-            rules->off_us = 0;
-        }
-        return;
+    unsigned long_off = 0;
+    int64_t all_on_us = INT64_MAX;
+    for (size_t i = 0; i < rules->layout->channel_count; i++) {
+        struct electrode *electrode = &rules->electrodes[i];
+        follow_electrode(electrode, off & 1U << i, at_us, elapsed_us);
+        if (electrode->off_us >= s_to_us(rules->thresholds->lead_off_s))
+            long_off |= 1U << i;
+        all_on_us = MIN(all_on_us, electrode->on_us);
     }
-    if (!rules->off_channels)
-        rules->off_since_us = at_us - elapsed_us;
-    bool spread = (off & ~rules->off_channels) != 0;
-    rules->off_channels |= off;
-    rules->off_us += elapsed_us;
-    rules->on_us = 0;
-    if (rules->off_us >= s_to_us(rules->thresholds->lead_off_s) &&
-        (rules->known[ALERT_LEAD_OFF] != PRESENT || spread))
+    if (all_on_us >= CONTACT_SETTLE_US) {
+        rules->off_channels = 0;
+        report_absent(rules, ALERT_LEAD_OFF, at_us - all_on_us);
+    } else if (long_off && long_off != rules->off_channels) {
+        rules->off_channels = long_off;
         report_lead_off(rules, at_us);
+    }
 }
 
 void alert_rules_silence(struct alert_rules *rules, int64_t at_us, int64_t silent_us,

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <sodium.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -79,6 +80,9 @@ static bool create_private(const char *path, struct error *error)
 
 static bool prepare_connection(struct db *db, struct error *error)
 {
+    /* Tokens and alert ids draw on it, and it is safe for threads only after this. */
+    if (sodium_init() < 0)
+        return FAIL(error, "cannot start libsodium");
     if (db->access == DB_WRITE && !create_private(db->path, error))
         return false;
     if (sqlite3_open_v2(db->path, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL))

@@ -73,8 +73,7 @@ static void seal(struct db *db, int64_t channel_id, const struct block *whole)
     AUTO_FREE int32_t *samples = memory_new(room, sizeof *samples);
     if (room == whole->count && join_pieces(db, channel_id, samples, room))
         insert(db, channel_id, whole, samples, true);
-    else /* Moved as they are, so that a damaged piece costs neither its neighbours nor what
-            follows. */
+    else /* Moved as they are, so that a damaged piece costs only itself. */
         SQL_RUN(db,
                 "INSERT INTO blocks SELECT NULL, channel_id, " BLOCK_FIELDS ", least, most, data"
                 " FROM pieces WHERE channel_id = ? ORDER BY id",

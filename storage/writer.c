@@ -140,7 +140,9 @@ static void *write_until_stopped(void *context)
 {
     struct writer *writer = context;
     pthread_mutex_lock(&writer->lock);
-    for (bool last_try = false; !last_try || (writer->first && !writer->health.failing);) {
+    /* A try that a faulty job spoiled leaves the writer woken, and is not the last. */
+    for (bool last_try = false;
+         !last_try || (writer->first && (writer->woken || !writer->health.failing));) {
         struct timespec retry = in_seconds(RETRY_S);
         while (!writer->stopping && writer->health.failing &&
                pthread_cond_clockwait(&writer->work, &writer->lock, CLOCK_MONOTONIC, &retry) == 0)
@@ -209,7 +211,8 @@ bool writer_submit(struct writer *writer, enum job_weight weight, writer_job *jo
                    const void *argument, size_t size)
 {
     struct job *entry = job_new(job, size);
-    memcpy(entry->argument, argument, size);
+    if (size > 0)
+        memcpy(entry->argument, argument, size);
     pthread_mutex_lock(&writer->lock);
     bool fits = writer->health.queued_bytes + entry->size <=
                 (weight == JOB_BULK ? BULK_LIMIT_BYTES : QUEUE_LIMIT_BYTES);

@@ -1,1 +1,2 @@
 unit_tests += {'analysis/beats': [analysis], 'analysis/episodes': [analysis]}
+unit_tests += {'analysis/alert_rules': [analysis]}

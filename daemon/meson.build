@@ -3,4 +3,14 @@ daemon_common = declare_dependency(
   dependencies: core,
   link_with: static_library('daemon_common', 'control.c', 'data_dir.c', dependencies: core))
 
+gateway_needs = [analysis, api, config, daemon_common, transports]
+gateway = declare_dependency(
+  dependencies: gateway_needs,
+  link_with: static_library('gateway',
+    'device.c', 'gateway.c', 'ledger.c', 'listener.c', 'monitor.c', 'recorder.c', 'roster.c',
+    'sample_clock.c', 'uplink.c',
+    dependencies: gateway_needs))
+
+programs += {'pacegated': {'main': files('main.c'), 'dependencies': [gateway]}}
+
 subdir('cli')

@@ -1,0 +1,1 @@
+unit_tests += {'daemon/sample_clock': [gateway]}

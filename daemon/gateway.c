@@ -1,0 +1,269 @@
+#include "daemon/gateway.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "api/server.h"
+#include "core/log.h"
+#include "core/memory.h"
+#include "daemon/control.h"
+#include "daemon/data_dir.h"
+#include "daemon/listener.h"
+#include "daemon/roster.h"
+#include "daemon/uplink.h"
+#include "formats/json_records.h"
+#include "storage/waveform.h"
+
+struct gateway {
+    sd_event *loop;
+    struct config *config;
+    int folder_lock;
+    int64_t started_monotonic_us;
+    struct api api;
+    struct uplink *uplink;
+    struct server *server, *control;
+    size_t published_receiving;
+
+    /* Guards the rest, and every device. The loop holds it while it handles an event, and must not
+     * wait for a reader or another thread meanwhile: they take it while they hold a reader. */
+    pthread_mutex_t lock;
+    struct feed feed;
+    char url[LISTENER_URL_SIZE];
+    struct roster *roster;
+};
+
+static struct feed host_feed(void *context)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    struct feed feed = gateway->feed;
+    pthread_mutex_unlock(&gateway->lock);
+    return feed;
+}
+
+static void describe_gateway(void *context, json_t *status)
+{
+    struct gateway *gateway = context;
+    int64_t uptime_us = timestamp_monotonic() - gateway->started_monotonic_us;
+    json_t *mqtt = uplink_describe(gateway->uplink);
+    pthread_mutex_lock(&gateway->lock);
+    const struct roster *roster = gateway->roster;
+    json_object_update_new(status, json_pack("{so sI ss so s{si si}}", "started",
+                                             json_time(timestamp_now() - uptime_us), "uptime_s",
+                                             (json_int_t)(uptime_us / US_PER_S), "listen",
+                                             gateway->url, "mqtt", mqtt, "devices", "total",
+                                             roster ? (int)roster_count(roster) : 0, "receiving",
+                                             roster ? (int)roster_receiving(roster) : 0));
+    pthread_mutex_unlock(&gateway->lock);
+}
+
+static void describe_device(void *context, const char *id, json_t *description)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    const struct device *device = roster_find(gateway->roster, id);
+    if (device)
+        device_describe(device, description);
+    pthread_mutex_unlock(&gateway->lock);
+}
+
+static void do_nothing(struct db *db, void *argument)
+{
+    (void)db, (void)argument;
+}
+
+/* Waits until all that was submitted is committed. */
+static bool drain(struct gateway *gateway, struct error *error)
+{
+    return writer_call(gateway->api.writer, do_nothing, NULL, error);
+}
+
+static bool open_storage(struct gateway *gateway, struct error *error)
+{
+    const char *folder = gateway->config->data_dir;
+    if (!data_dir_create(folder, error))
+        return false;
+    gateway->folder_lock = data_dir_lock(folder, error);
+    struct db *db = gateway->folder_lock < 0 ? NULL : db_open(folder, DB_WRITE, error);
+    if (!db)
+        return false;
+    gateway->api.readers = readers_new(folder);
+    gateway->api.writer = writer_start(db, uplink_committed, gateway->uplink, error);
+    return gateway->api.writer != NULL;
+}
+
+/* Left at 0 where it cannot be read: monitoring matters more. */
+static void read_signal_ends(struct readers *readers, const struct config *config, int64_t *ends_us)
+{
+    struct error error;
+    struct db *db = readers_begin(readers, &error);
+    for (size_t i = 0; db && i < config->device_count; i++) {
+        struct stored_channel channels[CHANNELS_MAX];
+        size_t count = devices_channels(db, devices_find(db, config->devices[i].id), channels,
+                                        COUNT_OF(channels));
+        for (size_t k = 0; k < count; k++) {
+            int64_t end_us = waveform_end_us(db, channels[k].id);
+            ends_us[i] = MAX(ends_us[i], end_us);
+        }
+    }
+    if (!db || !readers_end(readers, db, &error))
+        log_error("%s", error.message);
+}
+
+static bool apply_devices(struct gateway *gateway, struct error *error)
+{
+    int64_t ends_us[DEVICES_MAX] = {0};
+    read_signal_ends(gateway->api.readers, gateway->config, ends_us);
+    pthread_mutex_lock(&gateway->lock);
+    gateway->feed.publishing = gateway->config->mqtt.enabled;
+    bool applied = roster_apply(gateway->roster, gateway->config, ends_us, error);
+    pthread_mutex_unlock(&gateway->lock);
+    writer_wake(gateway->api.writer);
+    return applied;
+}
+
+/* The former server stays until the new one runs. */
+static bool serve_on(struct gateway *gateway, const struct api_config *config, struct error *error)
+{
+    char url[LISTENER_URL_SIZE];
+    int listener = listener_open(config, url, error);
+    struct server *server =
+        listener < 0 ? NULL : server_start(&gateway->api, listener, false, error);
+    if (!server)
+        return false;
+    server_stop(gateway->server);
+    gateway->server = server;
+    pthread_mutex_lock(&gateway->lock);
+    text_copy(gateway->url, sizeof gateway->url, url);
+    pthread_mutex_unlock(&gateway->lock);
+    log_info("listening on %s", url);
+    return true;
+}
+
+static bool serve_control(struct gateway *gateway, struct error *error)
+{
+    int listener = control_listen(gateway->config->data_dir, error);
+    gateway->control = listener < 0 ? NULL : server_start(&gateway->api, listener, true, error);
+    return gateway->control != NULL;
+}
+
+static bool start_parts(struct gateway *gateway, struct error *error)
+{
+    const struct config *config = gateway->config;
+    if (!open_storage(gateway, error))
+        return false;
+    gateway->roster =
+        roster_new((struct device_host){gateway->loop, gateway->api.writer, &gateway->feed}, error);
+    if (!gateway->roster || !apply_devices(gateway, error))
+        return false;
+    /* So that the first request finds the devices. A failing disk is the writer's to report. */
+    if (!drain(gateway, error))
+        log_warning("starting although nothing can be stored yet");
+    return serve_on(gateway, &config->api, error) && serve_control(gateway, error) &&
+           uplink_set_broker(gateway->uplink, &config->mqtt, config->gateway_id, error);
+}
+
+struct gateway *gateway_start(sd_event *loop, struct config *config, struct error *error)
+{
+    struct gateway *gateway = memory_new(1, sizeof *gateway);
+    *gateway = (struct gateway){.loop = loop,
+                                .config = config,
+                                .folder_lock = -1,
+                                .started_monotonic_us = timestamp_monotonic(),
+                                .api.host = {gateway, host_feed, describe_gateway, describe_device},
+                                .uplink = uplink_new(&gateway->api),
+                                .lock = PTHREAD_MUTEX_INITIALIZER};
+    text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);
+    if (start_parts(gateway, error))
+        return gateway;
+    struct error stop_error;
+    if (!gateway_stop(gateway, &stop_error))
+        log_error("%s", stop_error.message);
+    return NULL;
+}
+
+bool gateway_step(struct gateway *gateway, struct error *error)
+{
+    pthread_mutex_lock(&gateway->lock);
+    int code = sd_event_prepare(gateway->loop);
+    if (code == 0) {
+        pthread_mutex_unlock(&gateway->lock);
+        code = sd_event_wait(gateway->loop, UINT64_MAX);
+        pthread_mutex_lock(&gateway->lock);
+    }
+    if (code > 0)
+        code = sd_event_dispatch(gateway->loop);
+    size_t receiving = roster_receiving(gateway->roster);
+    pthread_mutex_unlock(&gateway->lock);
+
+    writer_wake(gateway->api.writer);
+    if (receiving != gateway->published_receiving)
+        uplink_refresh_status(gateway->uplink);
+    gateway->published_receiving = receiving;
+    return code >= 0 || code == -EINTR || FAIL(error, "the event loop failed: %s", strerror(-code));
+}
+
+static bool can_reload(const struct config *former, const struct config *config,
+                       struct error *error)
+{
+    if (strcmp(former->data_dir, config->data_dir) != 0)
+        return FAIL(error, "a change of data_dir needs a restart");
+    if (strcmp(former->gateway_id, config->gateway_id) != 0)
+        return FAIL(error, "a change of the gateway's id needs a restart");
+    return true;
+}
+
+/* config.h promises that unused bytes are zero. */
+static bool differ(const void *a, const void *b, size_t size)
+{
+    return memcmp(a, b, size) != 0;
+}
+
+bool gateway_reload(struct gateway *gateway, struct config *config, struct error *error)
+{
+    struct config *former = gateway->config;
+    if (!can_reload(former, config, error) ||
+        (differ(&former->api, &config->api, sizeof config->api) &&
+         !serve_on(gateway, &config->api, error))) {
+        config_free(config);
+        return false;
+    }
+    /* From here on only a lack of threads or descriptors can fail, and the rest must go on. */
+    gateway->config = config;
+    if (!apply_devices(gateway, error))
+        log_error("%s", error->message);
+    if (differ(&former->mqtt, &config->mqtt, sizeof config->mqtt) &&
+        !uplink_set_broker(gateway->uplink, &config->mqtt, config->gateway_id, error))
+        log_error("%s", error->message);
+    uplink_refresh_status(gateway->uplink);
+    config_free(former);
+    return true;
+}
+
+bool gateway_stop(struct gateway *gateway, struct error *error)
+{
+    server_stop(gateway->server);
+    server_stop(gateway->control);
+    if (gateway->control)
+        control_remove(gateway->config->data_dir);
+    pthread_mutex_lock(&gateway->lock);
+    roster_free(gateway->roster);
+    gateway->roster = NULL;
+    pthread_mutex_unlock(&gateway->lock);
+
+    /* The last alerts are committed before the broker is left, so that they go out now. */
+    if (gateway->api.writer && !drain(gateway, error))
+        log_warning("%s", error->message);
+    uplink_stop(gateway->uplink);
+    if (gateway->api.readers)
+        readers_free(gateway->api.readers);
+    bool stored = !gateway->api.writer || writer_stop(gateway->api.writer, error);
+    uplink_free(gateway->uplink);
+    if (gateway->folder_lock >= 0)
+        close(gateway->folder_lock);
+    config_free(gateway->config);
+    free(gateway);
+    return stored;
+}

@@ -1,0 +1,164 @@
+#include "daemon/ledger.h"
+
+#include <string.h>
+
+#include "core/log.h"
+#include "core/memory.h"
+#include "formats/json_records.h"
+#include "storage/alerts.h"
+#include "storage/devices.h"
+#include "storage/episodes.h"
+
+/* Every job's argument starts with one of these. */
+struct heading {
+    struct feed feed;
+    char device[NAME_SIZE];
+    int64_t now_us;
+};
+
+static void submit(const struct ledger *ledger, enum job_weight weight, writer_job *job,
+                   struct heading *argument, size_t size)
+{
+    *argument = (struct heading){.feed = *ledger->feed, .now_us = timestamp_now()};
+    text_copy(argument->device, sizeof argument->device, ledger->device);
+    if (!writer_submit(ledger->writer, weight, job, argument, size) && weight == JOB_VITAL)
+        log_error("%s: a record was lost, since the disk has not kept up for too long",
+                  ledger->device);
+}
+
+struct registration {
+    struct heading heading;
+    char driver[NAME_SIZE];
+    struct signal_layout layout;
+};
+
+struct interruption {
+    struct db *db;
+    const char *device;
+};
+
+static void announce_interrupted(void *context, int64_t id, const struct episode *episode)
+{
+    const struct interruption *interruption = context;
+    feed_change(interruption->db, "episode", interruption->device, json_episode(id, episode));
+}
+
+static void store_registration(struct db *db, void *argument)
+{
+    const struct registration *job = argument;
+    const char *device = job->heading.device;
+    devices_register(db, device, job->driver, &job->layout);
+    episodes_interrupt(db, devices_find(db, device), announce_interrupted,
+                       &(struct interruption){db, device});
+}
+
+void ledger_register(const struct ledger *ledger, const char *driver,
+                     const struct signal_layout *layout)
+{
+    struct registration job = {.layout = *layout};
+    text_copy(job.driver, sizeof job.driver, driver);
+    submit(ledger, JOB_VITAL, store_registration, &job.heading, sizeof job);
+}
+
+static void apply_condition(struct db *db, const struct heading *heading, const char *device,
+                            const struct condition *condition)
+{
+    struct alert alert;
+    if (alerts_apply(db, device, condition, heading->now_us, &alert))
+        feed_alert(db, &heading->feed, &alert);
+}
+
+struct condition_job {
+    struct heading heading;
+    struct condition condition;
+};
+
+static void store_condition(struct db *db, void *argument)
+{
+    const struct condition_job *job = argument;
+    apply_condition(db, &job->heading, job->heading.device, &job->condition);
+}
+
+void ledger_condition(const struct ledger *ledger, const struct condition *condition)
+{
+    struct condition_job job = {.condition = *condition};
+    submit(ledger, JOB_VITAL, store_condition, &job.heading, sizeof job);
+}
+
+struct episode_job {
+    struct heading heading;
+    struct episode episode;
+    bool news;
+};
+
+static void store_episode(struct db *db, void *argument)
+{
+    const struct episode_job *job = argument;
+    int64_t id = episodes_put(db, devices_find(db, job->heading.device), &job->episode);
+    if (job->news)
+        feed_change(db, "episode", job->heading.device, json_episode(id, &job->episode));
+}
+
+void ledger_episode(const struct ledger *ledger, const struct episode *episode, bool news)
+{
+    struct episode_job job = {.episode = *episode, .news = news};
+    submit(ledger, news ? JOB_VITAL : JOB_BULK, store_episode, &job.heading, sizeof job);
+}
+
+struct settings_job {
+    struct heading heading;
+    int64_t time_us;
+    struct parameters settings;
+};
+
+static void store_settings(struct db *db, void *argument)
+{
+    const struct settings_job *job = argument;
+    const char *device = job->heading.device;
+    if (devices_put_settings(db, devices_find(db, device), job->time_us, &job->settings))
+        feed_change(db, "settings", device, json_parameters(&job->settings));
+}
+
+void ledger_settings(const struct ledger *ledger, int64_t time_us,
+                     const struct parameters *settings)
+{
+    struct settings_job job = {.time_us = time_us, .settings = *settings};
+    submit(ledger, JOB_VITAL, store_settings, &job.heading, sizeof job);
+}
+
+struct retirement {
+    struct heading heading;
+    struct db *db;
+    size_t kept_count;
+    char kept[][NAME_SIZE];
+};
+
+static void retire_unless_kept(void *context, const char *device, const char *driver)
+{
+    (void)driver;
+    const struct retirement *job = context;
+    for (size_t i = 0; i < job->kept_count; i++)
+        if (strcmp(job->kept[i], device) == 0)
+            return;
+    for (int kind = 0; kind < ALERT_KIND_COUNT; kind++)
+        apply_condition(
+            job->db, &job->heading, device,
+            &(struct condition){.kind = (enum alert_kind)kind, .at_us = job->heading.now_us});
+}
+
+static void store_retirement(struct db *db, void *argument)
+{
+    struct retirement *job = argument;
+    job->db = db;
+    devices_each(db, retire_unless_kept, job);
+}
+
+void ledger_retire_others(struct writer *writer, const struct feed *feed,
+                          const struct config *config)
+{
+    size_t size = sizeof(struct retirement) + config->device_count * NAME_SIZE;
+    AUTO_FREE struct retirement *job = memory_new(1, size);
+    for (; job->kept_count < config->device_count; job->kept_count++)
+        text_copy(job->kept[job->kept_count], NAME_SIZE, config->devices[job->kept_count].id);
+    submit(&(struct ledger){writer, feed, ""}, JOB_VITAL, store_retirement, &job->heading, size);
+}

@@ -1,0 +1,30 @@
+/* Hands a device's findings to the writer. Each is stored and announced in one transaction. */
+#pragma once
+
+#include "api/feed.h"
+#include "config/config.h"
+#include "core/parameters.h"
+#include "core/records.h"
+#include "storage/writer.h"
+
+struct ledger {
+    struct writer *writer;
+    const struct feed *feed; /* read at each call, so it may change */
+    char device[NAME_SIZE];
+};
+
+/* Makes the device known, and ends the episodes that a crash left ongoing. */
+void ledger_register(const struct ledger *ledger, const char *driver,
+                     const struct signal_layout *layout);
+
+void ledger_condition(const struct ledger *ledger, const struct condition *condition);
+
+/* With `news`, it also goes into the change feed. */
+void ledger_episode(const struct ledger *ledger, const struct episode *episode, bool news);
+
+void ledger_settings(const struct ledger *ledger, int64_t time_us,
+                     const struct parameters *settings);
+
+/* Resolves the alerts of every stored device that the settings no longer name. */
+void ledger_retire_others(struct writer *writer, const struct feed *feed,
+                          const struct config *config);

@@ -1,0 +1,195 @@
+#include "daemon/monitor.h"
+
+#include "analysis/analyzer.h"
+#include "core/memory.h"
+#include "daemon/sample_clock.h"
+
+/* Earlier signal that ends further ahead than this was timed by a wrong clock, and is not followed.
+ * Nearer, it is a recording that was played faster than real time. */
+#define AHEAD_MOST_US (7200 * US_PER_S)
+/* Some devices say only now and then that a lead is off. After this long it is taken to be so. */
+#define LEAD_OFF_REPEAT_US US_PER_S
+/* An episode up to this long keeps the length that analysis measured, so that steering the clock
+ * cannot move a pause to the other side of a threshold. */
+#define SHORT_EPISODE_US (61 * US_PER_S)
+
+struct ongoing {
+    bool open;
+    int64_t start_us; /* on the wall clock */
+};
+
+struct monitor {
+    struct monitor_parts parts;
+    struct analyzer *analyzer;
+    struct sample_clock clock;
+    bool running;        /* the next frame joins the last */
+    int64_t earliest_us; /* for the next frame, when it does not */
+    size_t lost;         /* frames that could not be decoded, since the last that could */
+    unsigned off;        /* a bit for each channel that was missing in the last frame */
+    struct ongoing episodes[EPISODE_KIND_COUNT];
+};
+
+static int64_t wall_time(const struct monitor *monitor, int64_t signal_us)
+{
+    return sample_clock_time(&monitor->clock, us_to_s(signal_us) * monitor->clock.rate_hz);
+}
+
+static void on_beat(void *context, const struct beat *found)
+{
+    struct monitor *monitor = context;
+    struct beat beat = *found;
+    beat.time_us = wall_time(monitor, found->time_us);
+    recorder_mark(monitor->parts.recorder, TRACK_BEATS,
+                  (struct mark){beat.time_us, (uint8_t)beat.class, beat.rr_ms});
+    alert_rules_beat(monitor->parts.rules, &beat);
+}
+
+static void on_episode(void *context, const struct episode *found)
+{
+    struct monitor *monitor = context;
+    struct ongoing *ongoing = &monitor->episodes[found->kind];
+    bool news = !ongoing->open || found->state != EPISODE_ONGOING;
+    if (!ongoing->open)
+        ongoing->start_us = wall_time(monitor, found->start_us);
+    ongoing->open = found->state == EPISODE_ONGOING;
+
+    struct episode episode = *found;
+    episode.start_us = ongoing->start_us;
+    int64_t length_us = found->end_us - found->start_us;
+    episode.end_us = length_us <= SHORT_EPISODE_US ? episode.start_us + length_us
+                                                   : wall_time(monitor, found->end_us);
+    ledger_episode(monitor->parts.ledger, &episode, news);
+    alert_rules_episode(monitor->parts.rules, &episode);
+}
+
+struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
+                            struct error *error)
+{
+    struct monitor *monitor = memory_new(1, sizeof *monitor);
+    monitor->parts = parts;
+    monitor->earliest_us = stored_until_us;
+    sample_clock_init(&monitor->clock, parts.layout->rate_hz);
+    monitor->analyzer = analyzer_new(parts.layout, parts.thresholds,
+                                     (struct analyzer_sink){monitor, on_beat, on_episode}, error);
+    if (monitor->analyzer)
+        return monitor;
+    free(monitor);
+    return NULL;
+}
+
+void monitor_free(struct monitor *monitor)
+{
+    if (monitor)
+        analyzer_free(monitor->analyzer);
+    free(monitor);
+}
+
+void monitor_thresholds_changed(struct monitor *monitor)
+{
+    analyzer_set_thresholds(monitor->analyzer, monitor->parts.thresholds);
+}
+
+/* Times the `count` frames that have just come so that the last is now. */
+static void resume(struct monitor *monitor, size_t count, int64_t now_us)
+{
+    double period_s = 1 / monitor->clock.rate_hz;
+    int64_t start_us = now_us - s_to_us((double)count * period_s);
+    if (monitor->earliest_us - now_us <= AHEAD_MOST_US)
+        start_us = MAX(start_us, monitor->earliest_us + s_to_us(period_s));
+    analyzer_skip(monitor->analyzer, sample_clock_set(&monitor->clock, start_us, now_us));
+    monitor->running = true;
+    monitor->lost = 0;
+}
+
+static struct span skip(struct monitor *monitor, int64_t count, enum gap_cause cause)
+{
+    struct span span = sample_clock_advance(&monitor->clock, count);
+    recorder_gap(monitor->parts.recorder, cause);
+    analyzer_skip(monitor->analyzer, count);
+    return span;
+}
+
+static unsigned missing_channels(const int32_t *frame, size_t channel_count)
+{
+    unsigned missing = 0;
+    for (size_t i = 0; i < channel_count; i++)
+        missing |= (unsigned)(frame[i] == SAMPLE_MISSING) << i;
+    return missing;
+}
+
+/* Takes frames up to the first change of contact, and returns how many. */
+static size_t take_run(struct monitor *monitor, const int32_t *frames, size_t count)
+{
+    size_t width = monitor->parts.layout->channel_count, run = 1;
+    monitor->off = missing_channels(frames, width);
+    while (run < count && missing_channels(frames + run * width, width) == monitor->off)
+        run++;
+    /* Recorded first, so that an alert is never stored ahead of its evidence. */
+    struct span span = sample_clock_advance(&monitor->clock, (int64_t)run);
+    recorder_frames(monitor->parts.recorder, frames, run, span);
+    analyzer_feed(monitor->analyzer, frames, run);
+    alert_rules_contact(monitor->parts.rules, monitor->off, span.end_us,
+                        span.end_us - span.start_us);
+    return run;
+}
+
+void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count, int64_t now_us)
+{
+    if (!monitor->running)
+        resume(monitor, count, now_us);
+    if (monitor->lost > 0)
+        skip(monitor, (int64_t)monitor->lost, GAP_DAMAGED);
+    monitor->lost = 0;
+    for (size_t taken = 0; taken < count;)
+        taken +=
+            take_run(monitor, frames + taken * monitor->parts.layout->channel_count, count - taken);
+    if (!sample_clock_observe(&monitor->clock, now_us))
+        monitor_interrupt(monitor, GAP_LINK);
+}
+
+void monitor_lost(struct monitor *monitor, size_t count)
+{
+    /* Noise on a line can look like any number of frames. A longer loss is measured by the wait. */
+    size_t most = (size_t)(us_to_s(CLOCK_LATE_US) * monitor->clock.rate_hz);
+    monitor->lost = MIN(monitor->lost + MIN(count, most), most);
+}
+
+void monitor_wait(struct monitor *monitor, int64_t quiet_us, int64_t now_us)
+{
+    if (!monitor->running)
+        return;
+    int64_t lag_us = now_us - sample_clock_end(&monitor->clock);
+    bool all_off = monitor->off == (1U << monitor->parts.layout->channel_count) - 1;
+    if (quiet_us >= s_to_us(monitor->parts.thresholds->silent_s) ||
+        (!all_off && MIN(quiet_us, lag_us) > CLOCK_LATE_US)) {
+        monitor_interrupt(monitor, monitor->lost ? GAP_DAMAGED : GAP_LINK);
+    } else if (all_off && lag_us > LEAD_OFF_REPEAT_US) {
+        int64_t count = (int64_t)(us_to_s(lag_us) * monitor->clock.rate_hz);
+        struct span span = skip(monitor, count, GAP_LEAD_OFF);
+        alert_rules_contact(monitor->parts.rules, monitor->off, span.end_us,
+                            span.end_us - span.start_us);
+    }
+}
+
+void monitor_interrupt(struct monitor *monitor, enum gap_cause cause)
+{
+    if (monitor->running) {
+        recorder_gap(monitor->parts.recorder, cause);
+        analyzer_flush(monitor->analyzer);
+        recorder_flush(monitor->parts.recorder);
+        monitor->earliest_us = sample_clock_end(&monitor->clock);
+        monitor->running = false;
+    }
+    if (cause == GAP_CLOCK)
+        monitor->earliest_us = 0;
+}
+
+struct monitor_state monitor_state(const struct monitor *monitor)
+{
+    if (!monitor->running)
+        return (struct monitor_state){.end_us = monitor->earliest_us};
+    return (struct monitor_state){.lead_off = monitor->off != 0,
+                                  .heart_rate_bpm = analyzer_rate_bpm(monitor->analyzer),
+                                  .measured_hz = monitor->clock.measured_hz,
+                                  .end_us = sample_clock_end(&monitor->clock)};
+}

@@ -1,0 +1,45 @@
+/* Watches one device's signal: gives its frames their times, records and analyses them, and feeds
+ * the alert rules. Times are on the wall clock, which the caller reads. */
+#pragma once
+
+#include "analysis/alert_rules.h"
+#include "daemon/ledger.h"
+#include "daemon/recorder.h"
+
+struct monitor;
+
+/* All of these must outlive the monitor. */
+struct monitor_parts {
+    const struct signal_layout *layout;
+    const struct thresholds *thresholds;
+    const struct ledger *ledger;
+    struct recorder *recorder;
+    struct alert_rules *rules;
+};
+
+/* `stored_until_us` is where the device's earlier signal ends; new signal follows it. */
+struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
+                            struct error *error) MUST_USE;
+void monitor_free(struct monitor *monitor);
+
+void monitor_thresholds_changed(struct monitor *monitor);
+
+void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count, int64_t now_us);
+
+/* So many frames were sent here but could not be decoded. */
+void monitor_lost(struct monitor *monitor, size_t count);
+
+/* No frame has come for `quiet_us`. */
+void monitor_wait(struct monitor *monitor, int64_t quiet_us, int64_t now_us);
+
+/* The signal breaks here. What analysis holds back is reported. */
+void monitor_interrupt(struct monitor *monitor, enum gap_cause cause);
+
+struct monitor_state {
+    bool lead_off;
+    double heart_rate_bpm; /* 0 when it is not known */
+    double measured_hz;    /* the frames that really come each second; 0 when not known */
+    int64_t end_us;        /* of the signal so far */
+};
+
+struct monitor_state monitor_state(const struct monitor *monitor);

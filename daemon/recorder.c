@@ -1,0 +1,161 @@
+#include "daemon/recorder.h"
+
+#include "core/memory.h"
+#include "storage/waveform.h"
+
+/* Fills only when signal comes faster than real time, since flushes are more frequent. */
+#define PIECE_MOST_S 4
+#define MARKS_MOST 64
+#define TRACK_COUNT (TRACK_MARKERS + 1)
+
+struct piece {
+    char device[NAME_SIZE], channel[NAME_SIZE];
+    struct span span;
+    enum gap_cause cause; /* of the gap before it, if there is one */
+    size_t count;
+    int32_t samples[];
+};
+
+struct mark_batch {
+    char device[NAME_SIZE];
+    enum track track;
+    size_t count;
+    struct mark marks[MARKS_MOST];
+};
+
+struct lane {
+    struct piece *piece;
+    bool in_gap; /* the piece is empty, and its cause is settled */
+};
+
+struct recorder {
+    struct writer *writer;
+    const struct signal_layout *layout;
+    size_t piece_room;
+    struct lane lanes[CHANNELS_MAX];
+    struct mark_batch batches[TRACK_COUNT];
+};
+
+static void store_piece(struct db *db, void *argument)
+{
+    const struct piece *piece = argument;
+    struct stored_channel channel;
+    if (devices_find_channel(db, devices_find(db, piece->device), piece->channel, &channel))
+        waveform_append(db, &channel, piece->span, piece->samples, piece->count, piece->cause);
+}
+
+static void store_marks(struct db *db, void *argument)
+{
+    const struct mark_batch *batch = argument;
+    marks_append(db, devices_find(db, batch->device), batch->track, batch->marks, batch->count);
+}
+
+static void flush_lane(const struct recorder *recorder, struct lane *lane)
+{
+    struct piece *piece = lane->piece;
+    if (piece->count == 0)
+        return;
+    if (!writer_submit(recorder->writer, JOB_BULK, store_piece, piece,
+                       sizeof *piece + piece->count * sizeof *piece->samples)) {
+        piece->cause = GAP_STORAGE;
+        lane->in_gap = true;
+    }
+    piece->count = 0;
+}
+
+/* Marks that do not fit the queue wait for the next flush, unless the batch is full. */
+static void flush_batch(const struct recorder *recorder, struct mark_batch *batch)
+{
+    size_t size = offsetof(struct mark_batch, marks) + batch->count * sizeof *batch->marks;
+    if (batch->count == 0 || writer_submit(recorder->writer, JOB_BULK, store_marks, batch, size) ||
+        batch->count == MARKS_MOST)
+        batch->count = 0;
+}
+
+/* A gap is known by what began it. */
+static void break_lane(const struct recorder *recorder, struct lane *lane, enum gap_cause cause)
+{
+    flush_lane(recorder, lane);
+    if (!lane->in_gap)
+        lane->piece->cause = cause;
+    lane->in_gap = true;
+}
+
+struct recorder *recorder_new(struct writer *writer, const char *device,
+                              const struct signal_layout *layout)
+{
+    struct recorder *recorder = memory_new(1, sizeof *recorder);
+    recorder->writer = writer;
+    recorder->layout = layout;
+    recorder->piece_room = (size_t)(layout->rate_hz * PIECE_MOST_S);
+    for (size_t i = 0; i < layout->channel_count; i++) {
+        struct piece *piece =
+            memory_new(1, sizeof *piece + recorder->piece_room * sizeof *piece->samples);
+        text_copy(piece->device, sizeof piece->device, device);
+        text_copy(piece->channel, sizeof piece->channel, layout->channels[i].name);
+        piece->cause = GAP_STOPPED;
+        recorder->lanes[i] = (struct lane){piece, true};
+    }
+    for (int track = 0; track < TRACK_COUNT; track++) {
+        recorder->batches[track].track = (enum track)track;
+        text_copy(recorder->batches[track].device, NAME_SIZE, device);
+    }
+    return recorder;
+}
+
+void recorder_free(struct recorder *recorder)
+{
+    recorder_flush(recorder);
+    for (size_t i = 0; i < recorder->layout->channel_count; i++)
+        free(recorder->lanes[i].piece);
+    free(recorder);
+}
+
+void recorder_frames(struct recorder *recorder, const int32_t *frames, size_t count,
+                     struct span span)
+{
+    size_t channel_count = recorder->layout->channel_count;
+    struct span instant = {0, span.start_us};
+    for (size_t i = 1; i <= count; i++) {
+        instant.start_us = instant.end_us;
+        instant.end_us =
+            span.start_us + (span.end_us - span.start_us) * (int64_t)i / (int64_t)count;
+        for (struct lane *lane = recorder->lanes; lane < recorder->lanes + channel_count; lane++) {
+            int32_t sample = *frames++;
+            struct piece *piece = lane->piece;
+            if (sample == SAMPLE_MISSING) {
+                break_lane(recorder, lane, GAP_LEAD_OFF);
+                continue;
+            }
+            if (piece->count == 0)
+                piece->span.start_us = instant.start_us;
+            piece->span.end_us = instant.end_us;
+            piece->samples[piece->count++] = sample;
+            lane->in_gap = false;
+            if (piece->count == recorder->piece_room)
+                flush_lane(recorder, lane);
+        }
+    }
+}
+
+void recorder_gap(struct recorder *recorder, enum gap_cause cause)
+{
+    for (size_t i = 0; i < recorder->layout->channel_count; i++)
+        break_lane(recorder, &recorder->lanes[i], cause);
+}
+
+void recorder_mark(struct recorder *recorder, enum track track, struct mark mark)
+{
+    struct mark_batch *batch = &recorder->batches[track];
+    batch->marks[batch->count++] = mark;
+    if (batch->count == MARKS_MOST)
+        flush_batch(recorder, batch);
+}
+
+void recorder_flush(struct recorder *recorder)
+{
+    for (size_t i = 0; i < recorder->layout->channel_count; i++)
+        flush_lane(recorder, &recorder->lanes[i]);
+    for (int track = 0; track < TRACK_COUNT; track++)
+        flush_batch(recorder, &recorder->batches[track]);
+}

@@ -1,0 +1,29 @@
+/* Gathers a device's samples and marks into pieces for the writer. What does not fit the writer's
+ * queue is lost, and stored as a gap with that cause. */
+#pragma once
+
+#include "core/records.h"
+#include "core/signal.h"
+#include "storage/marks.h"
+#include "storage/writer.h"
+
+struct recorder;
+
+/* The layout must outlive the recorder. */
+struct recorder *recorder_new(struct writer *writer, const char *device,
+                              const struct signal_layout *layout);
+
+/* Flushes first. */
+void recorder_free(struct recorder *recorder);
+
+/* The frames are spread evenly over the span. SAMPLE_MISSING is a lead that is off. */
+void recorder_frames(struct recorder *recorder, const int32_t *frames, size_t count,
+                     struct span span);
+
+/* The next frames will not join the last ones. */
+void recorder_gap(struct recorder *recorder, enum gap_cause cause);
+
+void recorder_mark(struct recorder *recorder, enum track track, struct mark mark);
+
+/* Submits all that is gathered. A crash loses what came after the last call. */
+void recorder_flush(struct recorder *recorder);

@@ -1,0 +1,141 @@
+#include "daemon/roster.h"
+
+#include <string.h>
+
+#include "core/log.h"
+#include "core/memory.h"
+#include "core/timestamp.h"
+
+#define TICK_US (100 * US_PER_MS)
+#define TICK_ACCURACY_US (10 * US_PER_MS)
+/* A tick that is later than this means that the loop stood still, not that devices were quiet. */
+#define TICK_MOST_US (5 * TICK_US)
+/* What a crash can cost. All devices flush together, so that they share one commit. */
+#define FLUSH_US (2 * US_PER_S)
+/* The wall clock was set if it moves this far against the monotonic one in a tick. */
+#define CLOCK_JUMP_US US_PER_S
+
+struct roster {
+    struct device_host host;
+    sd_event_source *timer;
+    int64_t ticked_us, flushed_us; /* monotonic */
+    int64_t clock_offset_us;
+    size_t receiving;
+    size_t count;
+    struct device *devices[DEVICES_MAX];
+};
+
+/* The monotonic clock is read on both sides, so that being descheduled is not taken for a jump. */
+static bool clock_jumped(struct roster *roster)
+{
+    int64_t before_us = timestamp_monotonic(), wall_us = timestamp_now();
+    if (timestamp_monotonic() - before_us > TICK_US)
+        return false;
+    int64_t step_us = wall_us - before_us - roster->clock_offset_us;
+    roster->clock_offset_us += step_us;
+    if (llabs(step_us) < CLOCK_JUMP_US)
+        return false;
+    log_warning("the clock was set %s by %.0f s", step_us > 0 ? "forward" : "back",
+                us_to_s(llabs(step_us)));
+    return true;
+}
+
+static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
+{
+    (void)due_us;
+    struct roster *roster = context;
+    int64_t now_us = timestamp_monotonic();
+    bool jumped = clock_jumped(roster), flushing = now_us - roster->flushed_us >= FLUSH_US;
+    roster->receiving = 0;
+    for (size_t i = 0; i < roster->count; i++) {
+        struct device *device = roster->devices[i];
+        if (jumped)
+            device_clock_jumped(device);
+        device_tick(device, MIN(now_us - roster->ticked_us, TICK_MOST_US));
+        if (flushing)
+            device_flush(device);
+        roster->receiving += device_is_receiving(device);
+    }
+    roster->ticked_us = now_us;
+    if (flushing)
+        roster->flushed_us = now_us;
+    sd_event_source_set_time(timer, (uint64_t)(now_us + TICK_US));
+    return sd_event_source_set_enabled(timer, SD_EVENT_ONESHOT);
+}
+
+struct roster *roster_new(struct device_host host, struct error *error)
+{
+    struct roster *roster = memory_new(1, sizeof *roster);
+    roster->host = host;
+    roster->ticked_us = roster->flushed_us = timestamp_monotonic();
+    roster->clock_offset_us = timestamp_now() - roster->ticked_us;
+    int code = sd_event_add_time_relative(host.loop, &roster->timer, CLOCK_MONOTONIC, TICK_US,
+                                          TICK_ACCURACY_US, on_tick, roster);
+    if (code >= 0)
+        return roster;
+    error_format(error, "cannot make a timer: %s", strerror(-code));
+    free(roster);
+    return NULL;
+}
+
+void roster_free(struct roster *roster)
+{
+    if (!roster)
+        return;
+    for (size_t i = 0; i < roster->count; i++)
+        device_close(roster->devices[i]);
+    sd_event_source_disable_unref(roster->timer);
+    free(roster);
+}
+
+static size_t index_in(const struct config *config, const char *id)
+{
+    size_t i = 0;
+    while (i < config->device_count && strcmp(config->devices[i].id, id) != 0)
+        i++;
+    return i;
+}
+
+bool roster_apply(struct roster *roster, const struct config *config,
+                  const int64_t *stored_until_us, struct error *error)
+{
+    /* All closing comes first, since a port may pass from one device to another. */
+    struct device *kept[DEVICES_MAX + 1] = {0};
+    int64_t ended_us[DEVICES_MAX + 1] = {0};
+    for (size_t i = 0; i < roster->count; i++) {
+        struct device *device = roster->devices[i];
+        size_t at = index_in(config, device_id(device));
+        if (at < config->device_count && device_reconfigure(device, &config->devices[at]))
+            kept[at] = device;
+        else
+            ended_us[at] = device_close(device);
+    }
+    roster->count = 0;
+    for (size_t i = 0; i < config->device_count; i++) {
+        struct device *device = kept[i] ? kept[i]
+                                        : device_open(&roster->host, &config->devices[i],
+                                                      MAX(stored_until_us[i], ended_us[i]), error);
+        if (device)
+            roster->devices[roster->count++] = device;
+    }
+    ledger_retire_others(roster->host.writer, roster->host.feed, config);
+    return roster->count == config->device_count;
+}
+
+struct device *roster_find(const struct roster *roster, const char *id)
+{
+    for (size_t i = 0; i < roster->count; i++)
+        if (strcmp(device_id(roster->devices[i]), id) == 0)
+            return roster->devices[i];
+    return NULL;
+}
+
+size_t roster_count(const struct roster *roster)
+{
+    return roster->count;
+}
+
+size_t roster_receiving(const struct roster *roster)
+{
+    return MIN(roster->receiving, roster->count);
+}

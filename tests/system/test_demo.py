@@ -1,0 +1,150 @@
+"""The demo as a user meets it: what it prints works, and it leaves nothing behind."""
+import json
+import os
+import re
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+LIMIT_S = 90
+USER_PATH = "/usr/local/bin:/usr/bin:/bin"  # Debian's, which lacks Mosquitto's folder
+
+
+def wait_until(condition, explain):
+    limit = time.monotonic() + LIMIT_S
+    while not (result := condition()):
+        assert time.monotonic() < limit, explain()
+        time.sleep(0.05)
+    return result
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+class Demo:
+    def __init__(self, folder, port):
+        self.log = folder / "output"
+        self.temporary = folder / "tmp"
+        self.temporary.mkdir()
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-B", "scripts/demo.py", "--port", str(port)], cwd=ROOT,
+                env={"PATH": USER_PATH, "TMPDIR": str(self.temporary)}, stdout=log, stderr=log,
+                start_new_session=True)
+
+    def expect(self, pattern):
+        def look():
+            ended = self.process.poll() is not None
+            match = re.search(pattern, self.log.read_text(), re.MULTILINE)
+            assert match or not ended, self.log.read_text()
+            return match
+        return wait_until(look, self.log.read_text)
+
+    def children(self):
+        """Their process ids by name, once all have started."""
+        self.expect("Ctrl-C")
+        found = {}
+        for stat in Path("/proc").glob("[0-9]*/stat"):
+            try:
+                head, _, tail = stat.read_text().rpartition(") ")
+            except (FileNotFoundError, ProcessLookupError):
+                continue
+            if int(tail.split()[1]) == self.process.pid:
+                found[head.partition("(")[2]] = int(stat.parent.name)
+        assert set(found) == {"mosquitto", "mosquitto_sub", "pacegate-sim", "pacegated"}
+        return found
+
+    def try_line(self, program):
+        """Runs the line that the demo suggests for this program."""
+        line = self.expect(rf"^  (\S*{program} .*)\n")[1]
+        return subprocess.run(shlex.split(line), cwd=ROOT, env={"PATH": USER_PATH}, check=True,
+                              capture_output=True, text=True, timeout=LIMIT_S).stdout
+
+    def assert_ends_cleanly(self, status, children):
+        assert self.process.wait(LIMIT_S) == status, self.log.read_text()
+        assert [name for name, pid in children.items() if is_running(pid)] == []
+        assert list(self.temporary.iterdir()) == []
+        assert "Traceback" not in self.log.read_text()
+
+
+@pytest.fixture
+def start():
+    demos = []
+    with tempfile.TemporaryDirectory() as folder:
+        def start_demo(port=0):
+            demos.append(Demo(Path(folder), port))
+            return demos[-1]
+        yield start_demo
+        for demo in demos:
+            demo.process.terminate()
+            demo.process.wait(LIMIT_S)
+
+
+def test_an_alert_is_shown_the_printed_lines_work_and_ctrl_c_cleans_up(start):
+    demo = start()
+    children = demo.children()
+    demo.expect("Every signal is simulated")
+    shown = demo.expect(r"yellow +open +(\w+) +simulated-ecg +pause: No heartbeat for ")
+    alerts = json.loads(demo.try_line("curl"))["items"]
+    assert [alert["kind"] for alert in alerts if alert["id"] == shown[1]] == ["pause"]
+    assert "demo" in demo.try_line("pacegate")
+    os.killpg(demo.process.pid, signal.SIGINT)
+    demo.assert_ends_cleanly(0, children)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_cleans_up(start, number):
+    demo = start()
+    children = demo.children()
+    demo.process.send_signal(number)
+    demo.assert_ends_cleanly(0, children)
+
+
+@pytest.mark.parametrize("program, name", [("pacegated", "pacegated"), ("mosquitto", "mosquitto"),
+                                           ("pacegate-sim", "simulated-ecg")])
+def test_the_death_of_a_program_is_told_and_ends_the_rest(start, program, name):
+    demo = start()
+    children = demo.children()
+    os.kill(children[program], signal.SIGKILL)
+    demo.assert_ends_cleanly(1, children)
+    demo.expect(f"^demo: {name} was ended by signal 9")
+
+
+def test_no_program_outlives_a_killed_demo(start):
+    demo = start()
+    children = demo.children()
+    demo.process.kill()
+    wait_until(lambda: not any(map(is_running, children.values())), lambda: children)
+
+
+def test_a_taken_port_gives_way_to_another(start):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        demo = start(port)
+        assert int(demo.expect(r"Address +http://127\.0\.0\.1:(\d+)\n")[1]) != port
+        assert "items" in json.loads(demo.try_line("curl"))
+
+
+def test_the_recording_holds_what_its_captions_promise(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    import demo
+    scenes = demo.DEVICES[0].scenes
+    demo.write_record(tmp_path / "twice", scenes * 2)
+    report = json.loads(subprocess.check_output(
+        [ROOT / "build/pacegate", "analyze", "--json", tmp_path / "twice"], timeout=LIMIT_S))
+    assert [episode["kind"] for episode in report["episodes"]] == [
+        "pause", "pause", "tachycardia", "unreadable", "bradycardia"] * 2
+    promised_s = [start_s for start_s, scene in demo.timeline(scenes * 2) if scene.caption]
+    assert [episode["start"] for episode in report["episodes"]] == pytest.approx(promised_s, abs=2)

@@ -16,6 +16,6 @@ bool uplink_set_broker(struct uplink *uplink, const struct mqtt_config *config, 
 void uplink_stop(struct uplink *uplink);
 
 /* These may be called from any thread. */
-void uplink_committed(void *uplink);
+void uplink_committed(void *context); /* the writer's callback; the context is the uplink */
 void uplink_refresh_status(struct uplink *uplink);
 json_t *uplink_describe(struct uplink *uplink);

@@ -151,6 +151,8 @@ def describe(message: str) -> str | None:
         alert = json.loads(message)
         line = (f"{time.strftime('%H:%M:%S')}  {alert['severity']:6}  {alert['state']:12}  "
                 f"{alert['id']}  {alert['device']}  {alert['kind']}: {alert['summary']}")
+        if alert["acknowledged_by"]:
+            line += f" (acknowledged by {alert['acknowledged_by']})"
     except (ValueError, KeyError, TypeError):
         return None
     if sys.stdout.isatty() and alert["state"] == "open" and not os.environ.get("NO_COLOR"):

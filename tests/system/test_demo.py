@@ -8,22 +8,14 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pytest
+from waiting import wait_for
+from wfdb_files import TIMEOUT_S
 
 ROOT = Path(__file__).resolve().parents[2]
-LIMIT_S = 90
 USER_PATH = "/usr/local/bin:/usr/bin:/bin"  # Debian's, which lacks Mosquitto's folder
-
-
-def wait_until(condition, explain):
-    limit = time.monotonic() + LIMIT_S
-    while not (result := condition()):
-        assert time.monotonic() < limit, explain()
-        time.sleep(0.05)
-    return result
 
 
 def is_running(pid):
@@ -50,7 +42,7 @@ class Demo:
             match = re.search(pattern, self.log.read_text(), re.MULTILINE)
             assert match or not ended, self.log.read_text()
             return match
-        return wait_until(look, self.log.read_text)
+        return wait_for(look, f"the demo to print {pattern}")
 
     def children(self):
         """Their process ids by name, once all have started."""
@@ -70,10 +62,10 @@ class Demo:
         """Runs the line that the demo suggests for this program."""
         line = self.expect(rf"^  (\S*{program} .*)\n")[1]
         return subprocess.run(shlex.split(line), cwd=ROOT, env={"PATH": USER_PATH}, check=True,
-                              capture_output=True, text=True, timeout=LIMIT_S).stdout
+                              capture_output=True, text=True, timeout=TIMEOUT_S).stdout
 
     def assert_ends_cleanly(self, status, children):
-        assert self.process.wait(LIMIT_S) == status, self.log.read_text()
+        assert self.process.wait(TIMEOUT_S) == status, self.log.read_text()
         assert [name for name, pid in children.items() if is_running(pid)] == []
         assert list(self.temporary.iterdir()) == []
         assert "Traceback" not in self.log.read_text()
@@ -89,7 +81,7 @@ def start():
         yield start_demo
         for demo in demos:
             demo.process.terminate()
-            demo.process.wait(LIMIT_S)
+            demo.process.wait(TIMEOUT_S)
 
 
 def test_an_alert_is_shown_the_printed_lines_work_and_ctrl_c_cleans_up(start):
@@ -126,7 +118,7 @@ def test_no_program_outlives_a_killed_demo(start):
     demo = start()
     children = demo.children()
     demo.process.kill()
-    wait_until(lambda: not any(map(is_running, children.values())), lambda: children)
+    wait_for(lambda: not any(map(is_running, children.values())), f"the end of {children}")
 
 
 def test_a_taken_port_gives_way_to_another(start):
@@ -143,7 +135,7 @@ def test_the_recording_holds_what_its_captions_promise(tmp_path, monkeypatch):
     scenes = demo.DEVICES[0].scenes
     demo.write_record(tmp_path / "twice", scenes * 2)
     report = json.loads(subprocess.check_output(
-        [ROOT / "build/pacegate", "analyze", "--json", tmp_path / "twice"], timeout=LIMIT_S))
+        [ROOT / "build/pacegate", "analyze", "--json", tmp_path / "twice"], timeout=TIMEOUT_S))
     assert [episode["kind"] for episode in report["episodes"]] == [
         "pause", "pause", "tachycardia", "unreadable", "bradycardia"] * 2
     promised_s = [start_s for start_s, scene in demo.timeline(scenes * 2) if scene.caption]

@@ -16,6 +16,14 @@ HOST = "127.0.0.1"
 MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
 
 
+def reserve_port():
+    """Bound but not listening: it keeps a port from other tests, yet lets a server have it."""
+    reservation = socket.socket()
+    reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    reservation.bind((HOST, 0))
+    return reservation
+
+
 class Broker:
     """It keeps retained messages and subscriptions over a stop and a start."""
 
@@ -24,10 +32,7 @@ class Broker:
         self.folder, self.login = folder, login
         self.process = None
         self.subscribers = []
-        # Bound but not listening, this keeps the port from others while the broker is down.
-        self.reservation = socket.socket()
-        self.reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        self.reservation.bind((HOST, 0))
+        self.reservation = reserve_port()
         self.port = self.reservation.getsockname()[1]
         self.url = f"mqtt://{HOST}:{self.port}"
         access = "allow_anonymous true"

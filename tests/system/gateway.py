@@ -149,9 +149,12 @@ class Gateway:
     def wait_alert(self, **fields):
         return wait_for(lambda: self.alerts(**fields), f"a stored alert with {fields}")[0]
 
-    def wait_device(self, device, **fields):
-        return wait_for(lambda: matching(self.items("devices"), id=device, **fields),
-                        f"{device} to have {fields}")[0]
+    def wait_device(self, device, meanwhile=lambda: None, **fields):
+        """A device is only `receiving` while signal keeps coming, which `meanwhile` can see to."""
+        def found():
+            meanwhile()
+            return matching(self.items("devices"), id=device, **fields)
+        return wait_for(found, f"{device} to have {fields}")[0]
 
     def waveform(self, device, **query):
         """All that is stored of a channel, by default the first."""

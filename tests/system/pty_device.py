@@ -32,6 +32,14 @@ class PtyDevice:
             os.close(self.slave)
             self.master = self.slave = None
 
+    def replug_elsewhere(self):
+        """The new terminal is made while the old one lasts, so it has another number."""
+        former = self.master, self.slave
+        self.link.unlink()
+        self.plug()
+        for end in former:
+            os.close(end)
+
     def write(self, data):
         """Returns once the gateway has read all of it."""
         rest = memoryview(data)

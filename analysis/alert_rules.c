@@ -25,6 +25,7 @@ struct alert_rules {
     struct condition_sink sink;
     enum knowledge known[ALERT_KIND_COUNT];
     enum severity severity[ALERT_KIND_COUNT]; /* as last reported */
+    int64_t started_us[ALERT_KIND_COUNT];     /* as first reported */
 
     int64_t unbroken_us; /* how long beats have followed one another without a gap */
 
@@ -47,6 +48,8 @@ void alert_rules_free(struct alert_rules *rules)
 
 static void report(struct alert_rules *rules, const struct condition *condition)
 {
+    if (rules->known[condition->kind] != PRESENT)
+        rules->started_us[condition->kind] = condition->started_us;
     rules->known[condition->kind] = condition->present ? PRESENT : ABSENT;
     rules->severity[condition->kind] = condition->severity;
     rules->sink.report(rules->sink.context, condition);
@@ -56,6 +59,21 @@ static void report_absent(struct alert_rules *rules, enum alert_kind kind, int64
 {
     if (rules->known[kind] != ABSENT)
         report(rules, &(struct condition){.kind = kind, .at_us = at_us});
+}
+
+/* Ends a technical condition with new words, since the former ones say that it lasts. Its length is
+ * not known if it began before a restart, or the clock was set back meanwhile. */
+static void report_over(struct alert_rules *rules, enum alert_kind kind, int64_t at_us,
+                        const char *words)
+{
+    if (rules->known[kind] == ABSENT)
+        return;
+    struct condition condition = {.kind = kind, .at_us = at_us};
+    text_copy(condition.summary, SUMMARY_SIZE, words);
+    if (rules->known[kind] == PRESENT && at_us > rules->started_us[kind])
+        text_append(condition.summary, SUMMARY_SIZE, " for %.0f s",
+                    us_to_s(at_us - rules->started_us[kind]));
+    report(rules, &condition);
 }
 
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)
@@ -196,7 +214,7 @@ void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us,
     }
     if (all_on_us >= CONTACT_SETTLE_US) {
         rules->off_channels = 0;
-        report_absent(rules, ALERT_LEAD_OFF, at_us - all_on_us);
+        report_over(rules, ALERT_LEAD_OFF, at_us - all_on_us, "An electrode was off");
     } else if (long_off && long_off != rules->off_channels) {
         rules->off_channels = long_off;
         report_lead_off(rules, at_us);
@@ -220,5 +238,5 @@ void alert_rules_silence(struct alert_rules *rules, int64_t at_us, int64_t silen
 
 void alert_rules_heard(struct alert_rules *rules, int64_t at_us)
 {
-    report_absent(rules, ALERT_DEVICE_SILENT, at_us);
+    report_over(rules, ALERT_DEVICE_SILENT, at_us, "There was no signal from the device");
 }

@@ -14,6 +14,9 @@
 #define QUIET_US (3 * US_PER_S)
 /* Beyond this part, the stated rate is wrong, and so is every heart rate. */
 #define RATE_TOLERANCE 0.05
+/* With fewer than one in this many of its frames a device is as good as silent. Noise, or a sketch
+ * that prints only the heart rate, yields a number now and then. */
+#define TRICKLE_ONE_IN 10
 
 struct counters {
     int64_t connections, received_bytes, frames, dropped_bytes, dropped_frames;
@@ -34,6 +37,7 @@ struct device {
     bool heard;            /* on this connection */
     int64_t quiet_us;      /* since the last frame, not counting time that the loop stood still */
     bool undecoded;        /* bytes have come since then */
+    int64_t starved_us;    /* like quiet_us, but each frame takes back only a little */
     int64_t last_contact_us;
     struct counters counters;
 };
@@ -48,6 +52,16 @@ static void on_condition(void *context, const struct condition *condition)
     ledger_condition(&device->ledger, condition);
 }
 
+static void count_heard(struct device *device, size_t count)
+{
+    int64_t worth_us = s_to_us(TRICKLE_ONE_IN * (double)count / device->layout.rate_hz);
+    int64_t starved_us = MIN(device->starved_us, s_to_us(device->config.thresholds.silent_s));
+    /* A rare report that the leads are off is all that such a device has to say. */
+    device->starved_us = monitor_all_off(device->monitor) ? 0 : MAX(starved_us - worth_us, 0);
+    if (device->starved_us == 0)
+        alert_rules_heard(device->rules, device->last_contact_us);
+}
+
 static void on_frames(void *context, const int32_t *frames, size_t count)
 {
     struct device *device = context;
@@ -56,8 +70,8 @@ static void on_frames(void *context, const int32_t *frames, size_t count)
     device->quiet_us = 0;
     device->undecoded = false;
     device->counters.frames += (int64_t)count;
-    alert_rules_heard(device->rules, device->last_contact_us);
     monitor_frames(device->monitor, frames, count, device->last_contact_us);
+    count_heard(device, count);
 }
 
 static void on_dropped(void *context, size_t bytes, size_t frames)
@@ -178,6 +192,9 @@ static const char *silence_cause(const struct device *device)
 {
     if (!device->connection)
         return device->why_down.message;
+    if (device->heard && device->starved_us >= s_to_us(device->config.thresholds.silent_s) &&
+        device->quiet_us < device->starved_us / 2)
+        return "too few samples come; check the driver, the baud rate and rate_hz";
     return device->undecoded ? "what it sends cannot be decoded; check the driver and the baud rate"
                              : "the port is open, but nothing is being sent";
 }
@@ -186,8 +203,9 @@ void device_tick(struct device *device, int64_t elapsed_us)
 {
     int64_t now_us = timestamp_now();
     device->quiet_us += elapsed_us;
-    monitor_wait(device->monitor, device->quiet_us, now_us);
-    alert_rules_silence(device->rules, now_us, device->quiet_us, silence_cause(device));
+    device->starved_us += elapsed_us;
+    monitor_wait(device->monitor, elapsed_us, device->quiet_us, now_us);
+    alert_rules_silence(device->rules, now_us, device->starved_us, silence_cause(device));
 }
 
 void device_flush(struct device *device)

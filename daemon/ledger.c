@@ -64,8 +64,12 @@ static void apply_condition(struct db *db, const struct heading *heading, const 
                             const struct condition *condition)
 {
     struct alert alert;
-    if (alerts_apply(db, device, condition, heading->now_us, &alert))
-        feed_alert(db, &heading->feed, &alert);
+    if (!alerts_apply(db, device, condition, heading->now_us, &alert))
+        return;
+    feed_alert(db, &heading->feed, &alert);
+    /* Logged here, since only the database knows whether there was an alert to resolve. */
+    if (alert.state == ALERT_RESOLVED)
+        log_info("%s: resolved: %s", device, alert_kind_names[alert.kind]);
 }
 
 struct condition_job {
@@ -140,10 +144,13 @@ static void retire_unless_kept(void *context, const char *device, const char *dr
     for (size_t i = 0; i < job->kept_count; i++)
         if (strcmp(job->kept[i], device) == 0)
             return;
-    for (int kind = 0; kind < ALERT_KIND_COUNT; kind++)
-        apply_condition(
-            job->db, &job->heading, device,
-            &(struct condition){.kind = (enum alert_kind)kind, .at_us = job->heading.now_us});
+    for (int kind = 0; kind < ALERT_KIND_COUNT; kind++) {
+        struct condition condition = {.kind = (enum alert_kind)kind, .at_us = job->heading.now_us};
+        /* A rhythm alert keeps its words, which tell of the heart. */
+        if (kind == ALERT_LEAD_OFF || kind == ALERT_DEVICE_SILENT)
+            text_copy(condition.summary, SUMMARY_SIZE, "The device was removed from the settings");
+        apply_condition(job->db, &job->heading, device, &condition);
+    }
 }
 
 static void store_retirement(struct db *db, void *argument)

@@ -26,6 +26,7 @@ struct monitor {
     int64_t earliest_us; /* for the next frame, when it does not */
     size_t lost;         /* frames that could not be decoded, since the last that could */
     unsigned off;        /* a bit for each channel that was missing in the last frame */
+    int64_t untold_us;   /* time listened with every lead off, less the frames that said so */
     struct ongoing episodes[EPISODE_KIND_COUNT];
 };
 
@@ -98,6 +99,7 @@ static void resume(struct monitor *monitor, size_t count, int64_t now_us)
         start_us = MAX(start_us, monitor->earliest_us + s_to_us(period_s));
     analyzer_skip(monitor->analyzer, sample_clock_set(&monitor->clock, start_us, now_us));
     monitor->running = true;
+    monitor->untold_us = 0;
     monitor->lost = 0;
 }
 
@@ -117,6 +119,11 @@ static unsigned missing_channels(const int32_t *frame, size_t channel_count)
     return missing;
 }
 
+bool monitor_all_off(const struct monitor *monitor)
+{
+    return monitor->off == (1U << monitor->parts.layout->channel_count) - 1;
+}
+
 /* Takes frames up to the first change of contact, and returns how many. */
 static size_t take_run(struct monitor *monitor, const int32_t *frames, size_t count)
 {
@@ -124,8 +131,10 @@ static size_t take_run(struct monitor *monitor, const int32_t *frames, size_t co
     monitor->off = missing_channels(frames, width);
     while (run < count && missing_channels(frames + run * width, width) == monitor->off)
         run++;
-    /* Recorded first, so that an alert is never stored ahead of its evidence. */
     struct span span = sample_clock_advance(&monitor->clock, (int64_t)run);
+    int64_t untold_us = monitor->untold_us - (span.end_us - span.start_us);
+    monitor->untold_us = monitor_all_off(monitor) ? MAX(untold_us, -CLOCK_LATE_US) : 0;
+    /* Recorded first, so that an alert is never stored ahead of its evidence. */
     recorder_frames(monitor->parts.recorder, frames, run, span);
     analyzer_feed(monitor->analyzer, frames, run);
     alert_rules_contact(monitor->parts.rules, monitor->off, span.end_us,
@@ -154,17 +163,21 @@ void monitor_lost(struct monitor *monitor, size_t count)
     monitor->lost = MIN(monitor->lost + MIN(count, most), most);
 }
 
-void monitor_wait(struct monitor *monitor, int64_t quiet_us, int64_t now_us)
+void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us, int64_t now_us)
 {
     if (!monitor->running)
         return;
     int64_t lag_us = now_us - sample_clock_end(&monitor->clock);
-    bool all_off = monitor->off == (1U << monitor->parts.layout->channel_count) - 1;
+    bool all_off = monitor_all_off(monitor);
+    /* The lag alone will not do: a burst hides it, and a stalled loop makes it up. */
+    monitor->untold_us += all_off ? elapsed_us : 0;
     if (quiet_us >= s_to_us(monitor->parts.thresholds->silent_s) ||
         (!all_off && MIN(quiet_us, lag_us) > CLOCK_LATE_US)) {
         monitor_interrupt(monitor, monitor->lost ? GAP_DAMAGED : GAP_LINK);
-    } else if (all_off && lag_us > LEAD_OFF_REPEAT_US) {
-        int64_t count = (int64_t)(us_to_s(lag_us) * monitor->clock.rate_hz);
+    } else if (monitor->untold_us > LEAD_OFF_REPEAT_US) {
+        int64_t off_us = MAX(lag_us, monitor->untold_us);
+        int64_t count = (int64_t)(us_to_s(off_us) * monitor->clock.rate_hz);
+        monitor->untold_us = 0;
         struct span span = skip(monitor, count, GAP_LEAD_OFF);
         alert_rules_contact(monitor->parts.rules, monitor->off, span.end_us,
                             span.end_us - span.start_us);

@@ -29,8 +29,11 @@ void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count
 /* So many frames were sent here but could not be decoded. */
 void monitor_lost(struct monitor *monitor, size_t count);
 
-/* No frame has come for `quiet_us`. */
-void monitor_wait(struct monitor *monitor, int64_t quiet_us, int64_t now_us);
+/* The loop has listened for another `elapsed_us`, and no frame has come for `quiet_us`. */
+void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us, int64_t now_us);
+
+/* Whether the last frame had every lead off. */
+bool monitor_all_off(const struct monitor *monitor);
 
 /* The signal breaks here. What analysis holds back is reported. */
 void monitor_interrupt(struct monitor *monitor, enum gap_cause cause);

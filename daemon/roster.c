@@ -20,7 +20,6 @@ struct roster {
     sd_event_source *timer;
     int64_t ticked_us, flushed_us; /* monotonic */
     int64_t clock_offset_us;
-    size_t receiving;
     size_t count;
     struct device *devices[DEVICES_MAX];
 };
@@ -46,7 +45,6 @@ static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
     struct roster *roster = context;
     int64_t now_us = timestamp_monotonic();
     bool jumped = clock_jumped(roster), flushing = now_us - roster->flushed_us >= FLUSH_US;
-    roster->receiving = 0;
     for (size_t i = 0; i < roster->count; i++) {
         struct device *device = roster->devices[i];
         if (jumped)
@@ -54,7 +52,6 @@ static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
         device_tick(device, MIN(now_us - roster->ticked_us, TICK_MOST_US));
         if (flushing)
             device_flush(device);
-        roster->receiving += device_is_receiving(device);
     }
     roster->ticked_us = now_us;
     if (flushing)
@@ -137,5 +134,8 @@ size_t roster_count(const struct roster *roster)
 
 size_t roster_receiving(const struct roster *roster)
 {
-    return MIN(roster->receiving, roster->count);
+    size_t receiving = 0;
+    for (size_t i = 0; i < roster->count; i++)
+        receiving += device_is_receiving(roster->devices[i]);
+    return receiving;
 }

@@ -32,6 +32,15 @@ static void begin_window(struct sample_clock *clock, int64_t now_us)
 {
     clock->window = (struct clock_knot){clock->frame, now_us};
     clock->least_lag_us = INT64_MAX;
+    clock->observed_us = now_us;
+}
+
+/* A stall makes one window slow and the next fast, and is no fault of the rate. */
+static void measure(struct sample_clock *clock, double window_hz)
+{
+    double low_hz = MIN(window_hz, clock->window_hz), high_hz = MAX(window_hz, clock->window_hz);
+    clock->measured_hz = low_hz > 0 ? MIN(MAX(clock->rate_hz, low_hz), high_hz) : 0;
+    clock->window_hz = window_hz;
 }
 
 void sample_clock_init(struct sample_clock *clock, double rate_hz)
@@ -63,17 +72,23 @@ struct span sample_clock_advance(struct sample_clock *clock, int64_t count)
 bool sample_clock_observe(struct sample_clock *clock, int64_t now_us)
 {
     int64_t end_us = sample_clock_end(clock);
+    /* After a stall the backlog is still to be read, so its first frames prove nothing. */
+    if (now_us - clock->observed_us >= WINDOW_US / 2) {
+        begin_window(clock, now_us);
+        clock->window_hz = 0;
+    }
+    clock->observed_us = now_us;
     clock->least_lag_us = MIN(clock->least_lag_us, now_us - end_us);
     if (now_us - clock->window.time_us < WINDOW_US)
         return true;
 
     int64_t lag_us = clock->least_lag_us;
     double window_s = us_to_s(now_us - clock->window.time_us), lag_s = us_to_s(lag_us);
-    clock->measured_hz = (double)(clock->frame - clock->window.frame) / window_s;
+    measure(clock, (double)(clock->frame - clock->window.frame) / window_s);
     begin_window(clock, now_us);
     if (lag_us > CLOCK_LATE_US)
         return false;
-    if (clock->measured_hz > clock->rate_hz * REAL_TIME_MOST) {
+    if (clock->window_hz > clock->rate_hz * REAL_TIME_MOST) {
         add_knot(clock, end_us, 0);
         return true;
     }

@@ -17,7 +17,8 @@ struct clock_knot {
 
 struct sample_clock {
     double rate_hz;     /* as stated */
-    double measured_hz; /* over the last window; 0 before the first */
+    double window_hz;   /* over the last window; 0 before the first, and after a stall */
+    double measured_hz; /* as far from the stated rate as the last two windows agree; 0 before */
     double drift;       /* the part by which the device's period is longer than stated */
     double period_us;   /* from the last knot on */
     int64_t frame;      /* the next one's number */
@@ -25,6 +26,7 @@ struct sample_clock {
     struct clock_knot knots[CLOCK_KNOTS];
     struct clock_knot window; /* the frame and arrival time at which the window began */
     int64_t least_lag_us;     /* within the window */
+    int64_t observed_us;      /* the last arrival */
 };
 
 void sample_clock_init(struct sample_clock *clock, double rate_hz);

@@ -142,6 +142,8 @@ TEST(the_summary_names_the_electrodes_that_are_off_now)
     contact(2, 20);
     assert_string_equal(last.summary, "Electrode off on II");
     expect_told("lead_off yellow;lead_off yellow;");
+    contact(0, 20);
+    assert_string_equal(last.summary, "An electrode was off for 9 s");
 }
 
 TEST(silence_is_told_once_with_its_cause)
@@ -156,6 +158,13 @@ TEST(silence_is_told_once_with_its_cause)
     alert_rules_heard(rules, 22 * US_PER_S);
     alert_rules_heard(rules, 23 * US_PER_S);
     expect_told("device_silent yellow;device_silent absent;");
+    assert_string_equal(last.summary, "There was no signal from the device for 7 s");
+}
+
+TEST(a_silence_from_before_a_restart_is_given_no_length)
+{
+    alert_rules_heard(rules, 22 * US_PER_S);
+    assert_string_equal(last.summary, "There was no signal from the device");
 }
 
 int main(void)
@@ -169,6 +178,7 @@ int main(void)
         RULES_TEST(a_flapping_electrode_is_one_alert),
         RULES_TEST(the_summary_names_the_electrodes_that_are_off_now),
         RULES_TEST(silence_is_told_once_with_its_cause),
+        RULES_TEST(a_silence_from_before_a_restart_is_given_no_length),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

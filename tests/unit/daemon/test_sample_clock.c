@@ -48,6 +48,23 @@ TEST(a_quick_replay_keeps_its_stated_rate)
     assert_in_range(timer.measured_hz, 19 * RATE_HZ, 21 * RATE_HZ);
 }
 
+TEST(a_stall_whose_backlog_arrives_is_neither_a_gap_nor_a_wrong_rate)
+{
+    const int64_t batch_us = BATCH * US_PER_S / RATE_HZ;
+    for (int64_t length_us = US_PER_S; length_us < 30 * US_PER_S; length_us *= 3)
+        for (int64_t from_us = 20 * US_PER_S; from_us < 31 * US_PER_S; from_us += batch_us) {
+            sample_clock_init(&timer, RATE_HZ);
+            sample_clock_set(&timer, START_US, START_US);
+            for (int64_t at_us = batch_us; at_us < 100 * US_PER_S; at_us += batch_us) {
+                int64_t heard_us = at_us < from_us ? at_us : MAX(at_us, from_us + length_us);
+                sample_clock_advance(&timer, BATCH);
+                assert_true(sample_clock_observe(&timer, START_US + heard_us));
+                if (timer.measured_hz > 0)
+                    assert_in_range(timer.measured_hz, RATE_HZ - 2, RATE_HZ + 2);
+            }
+        }
+}
+
 TEST(a_past_frame_keeps_its_time_through_steering_and_gaps)
 {
     enum {
@@ -78,6 +95,7 @@ int main(void)
         cmocka_unit_test(a_drifting_crystal_is_followed_without_a_gap),
         cmocka_unit_test(a_stream_that_keeps_falling_behind_is_given_up),
         cmocka_unit_test(a_quick_replay_keeps_its_stated_rate),
+        cmocka_unit_test(a_stall_whose_backlog_arrives_is_neither_a_gap_nor_a_wrong_rate),
         cmocka_unit_test(a_past_frame_keeps_its_time_through_steering_and_gaps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

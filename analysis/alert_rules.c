@@ -62,7 +62,7 @@ static void report_absent(struct alert_rules *rules, enum alert_kind kind, int64
 }
 
 /* Ends a technical condition with new words, since the former ones say that it lasts. Its length is
- * not known if it began before a restart, or the clock was set back meanwhile. */
+ * not known if it began before a restart. */
 static void report_over(struct alert_rules *rules, enum alert_kind kind, int64_t at_us,
                         const char *words)
 {
@@ -74,6 +74,14 @@ static void report_over(struct alert_rules *rules, enum alert_kind kind, int64_t
         text_append(condition.summary, SUMMARY_SIZE, " for %.0f s",
                     us_to_s(at_us - rules->started_us[kind]));
     report(rules, &condition);
+}
+
+void alert_rules_clock_set(struct alert_rules *rules, int64_t step_us)
+{
+    for (size_t kind = 0; kind < ALERT_KIND_COUNT; kind++)
+        rules->started_us[kind] += step_us;
+    for (size_t i = 0; i < CHANNELS_MAX; i++)
+        rules->electrodes[i].off_since_us += step_us;
 }
 
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)

@@ -23,6 +23,9 @@ struct alert_rules *alert_rules_new(const struct signal_layout *layout,
                                     struct condition_sink sink);
 void alert_rules_free(struct alert_rules *rules);
 
+/* The clock was set by so much. The lengths of conditions are not to include it. */
+void alert_rules_clock_set(struct alert_rules *rules, int64_t step_us);
+
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat);
 void alert_rules_episode(struct alert_rules *rules, const struct episode *episode);
 

@@ -17,6 +17,8 @@
 /* With fewer than one in this many of its frames a device is as good as silent. Noise, or a sketch
  * that prints only the heart rate, yields a number now and then. */
 #define TRICKLE_ONE_IN 10
+/* About a second of full signal ends any silence, however long. */
+#define RECOVERED_US (TRICKLE_ONE_IN * US_PER_S)
 
 struct counters {
     int64_t connections, received_bytes, frames, dropped_bytes, dropped_frames;
@@ -38,6 +40,7 @@ struct device {
     int64_t quiet_us;      /* since the last frame, not counting time that the loop stood still */
     bool undecoded;        /* bytes have come since then */
     int64_t starved_us;    /* like quiet_us, but each frame takes back only a little */
+    int64_t surplus_us;    /* the worth of recent frames, less the time that they took */
     int64_t last_contact_us;
     struct counters counters;
 };
@@ -56,8 +59,10 @@ static void count_heard(struct device *device, size_t count)
 {
     int64_t worth_us = s_to_us(TRICKLE_ONE_IN * (double)count / device->layout.rate_hz);
     int64_t starved_us = MIN(device->starved_us, s_to_us(device->config.thresholds.silent_s));
+    device->surplus_us = MIN(device->surplus_us + worth_us, RECOVERED_US);
     /* A rare report that the leads are off is all that such a device has to say. */
-    device->starved_us = monitor_all_off(device->monitor) ? 0 : MAX(starved_us - worth_us, 0);
+    bool well = monitor_all_off(device->monitor) || device->surplus_us == RECOVERED_US;
+    device->starved_us = well ? 0 : MAX(starved_us - worth_us, 0);
     if (device->starved_us == 0)
         alert_rules_heard(device->rules, device->last_contact_us);
 }
@@ -192,8 +197,7 @@ static const char *silence_cause(const struct device *device)
 {
     if (!device->connection)
         return device->why_down.message;
-    if (device->heard && device->starved_us >= s_to_us(device->config.thresholds.silent_s) &&
-        device->quiet_us < device->starved_us / 2)
+    if (device->heard && device->quiet_us < device->starved_us / 2)
         return "too few samples come; check the driver, the baud rate and rate_hz";
     return device->undecoded ? "what it sends cannot be decoded; check the driver and the baud rate"
                              : "the port is open, but nothing is being sent";
@@ -204,6 +208,7 @@ void device_tick(struct device *device, int64_t elapsed_us)
     int64_t now_us = timestamp_now();
     device->quiet_us += elapsed_us;
     device->starved_us += elapsed_us;
+    device->surplus_us = MAX(device->surplus_us - elapsed_us, 0);
     monitor_wait(device->monitor, elapsed_us, device->quiet_us, now_us);
     alert_rules_silence(device->rules, now_us, device->starved_us, silence_cause(device));
 }
@@ -213,15 +218,16 @@ void device_flush(struct device *device)
     recorder_flush(device->recorder);
 }
 
-void device_clock_jumped(struct device *device)
+void device_clock_jumped(struct device *device, int64_t step_us)
 {
     monitor_interrupt(device->monitor, GAP_CLOCK);
+    alert_rules_clock_set(device->rules, step_us);
 }
 
 bool device_is_receiving(const struct device *device)
 {
     return device->connection && device->heard &&
-           device->quiet_us < MIN(QUIET_US, s_to_us(device->config.thresholds.silent_s));
+           device->starved_us < MIN(QUIET_US, s_to_us(device->config.thresholds.silent_s));
 }
 
 static const char *state_name(const struct device *device, const struct monitor_state *signal)

@@ -29,7 +29,7 @@ bool device_reconfigure(struct device *device, const struct device_config *confi
 /* `elapsed_us` is how long the loop has been listening since the last tick. */
 void device_tick(struct device *device, int64_t elapsed_us);
 void device_flush(struct device *device);
-void device_clock_jumped(struct device *device);
+void device_clock_jumped(struct device *device, int64_t step_us);
 
 bool device_is_receiving(const struct device *device);
 void device_describe(const struct device *device, json_t *description);

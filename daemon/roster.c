@@ -24,19 +24,20 @@ struct roster {
     struct device *devices[DEVICES_MAX];
 };
 
-/* The monotonic clock is read on both sides, so that being descheduled is not taken for a jump. */
-static bool clock_jumped(struct roster *roster)
+/* How far the wall clock was set, or 0. The monotonic clock is read on both sides, so that being
+ * descheduled is not taken for a jump. */
+static int64_t clock_step_us(struct roster *roster)
 {
     int64_t before_us = timestamp_monotonic(), wall_us = timestamp_now();
     if (timestamp_monotonic() - before_us > TICK_US)
-        return false;
+        return 0;
     int64_t step_us = wall_us - before_us - roster->clock_offset_us;
     roster->clock_offset_us += step_us;
     if (llabs(step_us) < CLOCK_JUMP_US)
-        return false;
+        return 0;
     log_warning("the clock was set %s by %.0f s", step_us > 0 ? "forward" : "back",
                 us_to_s(llabs(step_us)));
-    return true;
+    return step_us;
 }
 
 static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
@@ -44,11 +45,12 @@ static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
     (void)due_us;
     struct roster *roster = context;
     int64_t now_us = timestamp_monotonic();
-    bool jumped = clock_jumped(roster), flushing = now_us - roster->flushed_us >= FLUSH_US;
+    int64_t step_us = clock_step_us(roster);
+    bool flushing = now_us - roster->flushed_us >= FLUSH_US;
     for (size_t i = 0; i < roster->count; i++) {
         struct device *device = roster->devices[i];
-        if (jumped)
-            device_clock_jumped(device);
+        if (step_us != 0)
+            device_clock_jumped(device, step_us);
         device_tick(device, MIN(now_us - roster->ticked_us, TICK_MOST_US));
         if (flushing)
             device_flush(device);

@@ -4,7 +4,7 @@ from waiting import wait_for
 
 
 def keep_sending(device, line, until, what):
-    """Sends the line at the pace of polling: far below the device's rate."""
+    """Sends it again at each poll."""
     return wait_for(lambda: device.write(line) or until(), what)
 
 
@@ -47,5 +47,5 @@ def test_the_status_counts_a_device_as_soon_as_it_is_receiving(gateway, chest):
 
     def receiving():
         return gateway.get("devices/chest")["state"] == "receiving"
-    keep_sending(chest, b"0\n" * 10, receiving, "chest to be receiving")
+    keep_sending(chest, b"0\n" * 250, receiving, "chest to be receiving")
     assert gateway.get("status")["devices"]["receiving"] == 1 or not receiving()

@@ -161,6 +161,17 @@ TEST(silence_is_told_once_with_its_cause)
     assert_string_equal(last.summary, "There was no signal from the device for 7 s");
 }
 
+TEST(setting_the_clock_does_not_lengthen_a_condition)
+{
+    for (int i = 0; i < 3; i++) {
+        contact(1, 10);
+        alert_rules_clock_set(rules, 3600 * US_PER_S);
+        now_us += 3600 * US_PER_S;
+    }
+    contact(0, 20);
+    assert_string_equal(last.summary, "An electrode was off for 3 s");
+}
+
 TEST(a_silence_from_before_a_restart_is_given_no_length)
 {
     alert_rules_heard(rules, 22 * US_PER_S);
@@ -178,6 +189,7 @@ int main(void)
         RULES_TEST(a_flapping_electrode_is_one_alert),
         RULES_TEST(the_summary_names_the_electrodes_that_are_off_now),
         RULES_TEST(silence_is_told_once_with_its_cause),
+        RULES_TEST(setting_the_clock_does_not_lengthen_a_condition),
         RULES_TEST(a_silence_from_before_a_restart_is_given_no_length),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

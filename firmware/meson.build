@@ -1,1 +1,2 @@
+subdir('pacing')
 subdir('bench')

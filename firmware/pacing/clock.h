@@ -11,3 +11,16 @@ static inline bool clock_reached(uint32_t now_ms, uint32_t due_ms)
 {
     return now_ms - due_ms < UINT32_C(0x80000000);
 }
+
+/* Rounded down: 65 a minute is 923 ms. */
+static inline uint16_t rate_interval_ms(uint16_t rate_bpm)
+{
+    return (uint16_t)((uint16_t)MS_PER_MINUTE / rate_bpm);
+}
+
+/* An age that stops at `limit_ms`, past which its owner no longer cares, and so never wraps. */
+static inline uint16_t clock_aged(uint16_t age_ms, uint16_t elapsed_ms, uint16_t limit_ms)
+{
+    return age_ms >= limit_ms || elapsed_ms >= limit_ms - age_ms ? limit_ms
+                                                                 : (uint16_t)(age_ms + elapsed_ms);
+}

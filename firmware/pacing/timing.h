@@ -3,10 +3,13 @@
 #pragma once
 
 #include "firmware/pacing/clock.h"
+#include "firmware/pacing/endless_loop.h"
 #include "firmware/pacing/marker.h"
+#include "firmware/pacing/mode_switch.h"
+#include "firmware/pacing/noise.h"
 #include "firmware/pacing/settings.h"
 
-#define TIMING_MARKERS_MAX 6
+#define TIMING_MARKERS_MAX 8
 
 /* What happened at one instant, in order. AP, VP and VSP ask for a pulse now. */
 struct timing_output {
@@ -14,8 +17,38 @@ struct timing_output {
     uint8_t markers[TIMING_MARKERS_MAX];
 };
 
+/* From one ventricular event to the next; in the atrial modes, from one atrial event to the next.
+ * Times count from its start. */
+struct cycle {
+    uint16_t age_ms;
+    uint16_t escape_ms; /* it never lasts longer */
+    uint16_t pace_ms;   /* when a pace will end it */
+    uint16_t pvarp_ms;
+    uint8_t opened_by, atrium; /* enums of timing.c */
+    bool safety_pace, loop_found;
+};
+
+/* It holds ages, never the clock's time, so the wrap cannot matter and the states are finite. */
+struct timing_state {
+    struct cycle cycle;
+    struct mode_switch mode_switch;
+    struct endless_loop loop;
+    struct noise noise[CHAMBER_COUNT];
+    uint16_t since_atrial_ms; /* any atrial event, marked or not */
+    uint16_t since_pace_ms[CHAMBER_COUNT];
+    uint16_t upper_ms; /* the interval of url */
+    uint16_t sensor_ms;
+    uint16_t magnet_bpm, next_magnet_bpm;
+    uint8_t traits;    /* of the mode, less what a magnet takes away */
+    bool reprogrammed; /* `next_settings` wait for the boundary */
+};
+
 struct timing {
     struct settings settings; /* those in effect */
+    struct settings next_settings;
+    uint32_t updated_ms; /* when the ages were true */
+    uint32_t changed_ms; /* when a change was last asked for */
+    struct timing_state state;
 };
 
 /* The settings must be legal, here and below. */

@@ -1,0 +1,8 @@
+# Freestanding: the boards build these same files.
+timing_sources = files('endless_loop.c', 'marker.c', 'mode_switch.c', 'settings.c', 'timing.c')
+pacing_sources = timing_sources
+
+pacing = declare_dependency(
+  link_with: static_library('pacing', pacing_sources, include_directories: root,
+    c_args: '-ffreestanding'),
+  include_directories: root)

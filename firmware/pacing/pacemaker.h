@@ -2,21 +2,41 @@
  * by setting the board's timer for the next thing to do, so the board may sleep until then. */
 #pragma once
 
+#include "firmware/pacing/checks.h"
+#include "firmware/pacing/diagnostics.h"
+#include "firmware/pacing/egm.h"
 #include "firmware/pacing/hardware.h"
+#include "firmware/pacing/output.h"
+#include "firmware/pacing/runaway.h"
+#include "firmware/pacing/sensor.h"
 #include "firmware/pacing/timing.h"
 
-#define EGM_RATE_HZ 400
-
-/* For telemetry. Called from within the functions below. */
+/* For telemetry. Called from within the functions below, which they must not call in turn.
+ * Either may be NULL. */
 struct pacemaker_listener {
     void *context;
     void (*marker)(void *context, enum marker marker, uint32_t time_ms);
+    /* At the start, each minute, on new settings or a magnet, and as soon as a lead goes bad. */
+    void (*check)(void *context, const struct check *check);
 };
 
 struct pacemaker {
     const struct hardware *hardware;
     struct pacemaker_listener listener;
     struct timing timing;
+    struct output outputs[CHAMBER_COUNT];
+    struct sensor sensor;
+    struct runaway runaway;
+    uint32_t check_due_ms, sensor_due_ms, backup_pace_ms;
+    uint32_t beat_backup_ms[CHAMBER_COUNT]; /* the last beat, by the backup clock */
+    uint32_t backup_offset_ms;              /* from that clock to the markers' time */
+    bool sensor_on, wake_awaited;
+
+    /* Telemetry may read these between calls, and call egm_release. */
+    bool magnet, on_backup;
+    struct check check; /* the latest */
+    struct diagnostics diagnostics;
+    struct egm egm;
 };
 
 /* Without settings, or with illegal ones, this is a reset: it is marked, and paces as in an
@@ -37,10 +57,13 @@ void pacemaker_magnet(struct pacemaker *pacemaker, bool present, uint32_t now_ms
 void pacemaker_electrogram(struct pacemaker *pacemaker, const int16_t (*samples_uv)[CHAMBER_COUNT],
                            size_t count, uint32_t now_ms);
 
-/* Refused whole, or taken whole at the next cycle boundary. */
+/* Refused whole, or taken whole at the next cycle boundary. Either command ends backup pacing. */
 struct refusal pacemaker_program(struct pacemaker *pacemaker, const struct settings *settings,
                                  uint32_t now_ms);
 void pacemaker_emergency(struct pacemaker *pacemaker, uint32_t now_ms);
 
 /* Those in effect. */
 const struct settings *pacemaker_settings(const struct pacemaker *pacemaker);
+
+/* The time that a marker would bear now: `now_ms`, unless the backup clock has taken over. */
+uint32_t pacemaker_time_ms(const struct pacemaker *pacemaker, uint32_t now_ms);

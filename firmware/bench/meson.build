@@ -1,3 +1,5 @@
+subdir('heart')
+
 bench = declare_dependency(
   dependencies: core,
   link_with: static_library('bench', 'pacer.c', 'pty.c', dependencies: core))

@@ -58,7 +58,7 @@ bool heart_become(struct heart *heart, const char *kind, struct error *error) MU
 /* From 0 at rest to 1: a healthy sinus node speeds up with it. */
 void heart_set_effort(struct heart *heart, double effort);
 
-/* Multiplies a chamber's rheobase. */
+/* Makes a chamber's rheobase this many times the usual one. */
 void heart_scale_threshold(struct heart *heart, enum chamber chamber, double factor);
 
 /* INT64_MAX when nothing will happen by itself. */

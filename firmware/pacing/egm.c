@@ -165,7 +165,7 @@ bool egm_episode(const struct egm *egm, struct egm_episode *episode)
 
 int16_t egm_sample_uv(const struct egm *egm, uint16_t index, enum chamber chamber)
 {
-    int oldest = egm->next_block + EGM_BLOCKS - egm->block_count;
+    unsigned oldest = (unsigned)egm->next_block + EGM_BLOCKS - egm->block_count;
     const struct egm_block *block = &egm->blocks[(oldest + index / EGM_BLOCK_SAMPLES) % EGM_BLOCKS];
     unsigned shift = (unsigned)chamber * HALF_BITS;
     int level = (int)((unsigned)block->levels[index % EGM_BLOCK_SAMPLES] >> shift & HALF_MASK);

@@ -1,6 +1,7 @@
 #!/bin/bash
 # Runs every linter and type checker on the files named, or on all. Called by ./run lint.
 set -euo pipefail
+source scripts/firmware.sh
 
 if (($#)); then
     files=("$@")
@@ -22,8 +23,17 @@ check() {
 
 # shellcheck disable=SC2317  # called through check
 tidy() {
-    printf '%s\n' "$@" | xargs -P "$(nproc)" -n 4 clang-tidy -p build --quiet \
-        --extra-arg=-fno-caret-diagnostics
+    local file hosted=() status=0
+    for file; do
+        if [[ $file == *firmware/boards/* ]]; then
+            tidy_board_file "$file" || status=1
+        else
+            hosted+=("$file")
+        fi
+    done
+    echo "${hosted[@]}" | xargs -r -P "$(nproc)" -n 4 clang-tidy -p build --quiet \
+        --extra-arg=-fno-caret-diagnostics || status=1
+    return "$status"
 }
 
 check '\.[ch]$' clang-format --dry-run --Werror

@@ -126,6 +126,7 @@ static void carry_out(struct pacemaker *pacemaker, struct timing_output output, 
     bool programmed = false;
     for (unsigned i = 0; i < output.count; i++) {
         enum marker marker = (enum marker)output.markers[i];
+        /* The beats' markers come first in the list, the atrial ones ahead. */
         if (marker <= MARKER_VSP)
             pacemaker->beat_backup_ms[marker <= MARKER_AR ? ATRIUM : VENTRICLE] =
                 backup_clock_ms(pacemaker);
@@ -133,7 +134,8 @@ static void carry_out(struct pacemaker *pacemaker, struct timing_output output, 
             pace(pacemaker, marker, now_ms);
         else
             mark(pacemaker, marker, now_ms);
-        if (marker == MARKER_NOISE) {
+        /* A broken lead's false signals may inhibit every pace, and the check that goes with it. */
+        if (marker == MARKER_NOISE || marker == MARKER_VR) {
             watch_lead(pacemaker, ATRIUM, now_ms);
             watch_lead(pacemaker, VENTRICLE, now_ms);
         }

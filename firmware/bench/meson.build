@@ -4,7 +4,13 @@ bench = declare_dependency(
   dependencies: core,
   link_with: static_library('bench', 'pacer.c', 'pty.c', dependencies: core))
 
+rig = declare_dependency(
+  dependencies: [core, heart, pacing, libm],
+  link_with: static_library('rig', 'rig/board.c', 'rig/faults.c', 'rig/leads.c', 'rig/rig.c',
+    'rig/scenario.c', 'rig/setting_text.c', 'protocols/3k04.c',
+    dependencies: [core, heart, pacing, libm]))
+
 programs += {'pacegate-sim': {
-  'main': files('main.c', 'replay.c'),
-  'dependencies': [bench, formats],
+  'main': files('main.c', 'lists.c', 'options.c', 'pacemaker.c', 'replay.c', 'trace.c'),
+  'dependencies': [bench, formats, rig],
 }}

@@ -3,11 +3,11 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "core/memory.h"
 #include "firmware/bench/command.h"
+#include "firmware/bench/options.h"
 #include "firmware/bench/pacer.h"
 #include "firmware/bench/pty.h"
 #include "formats/channel.h"
@@ -17,11 +17,6 @@
 #define SAMPLE_TEXT_SIZE sizeof "-2147483647,"
 /* Frames go out in small bunches, as from a USB serial adapter, which spares wake-ups. */
 #define BUNCH_US (10 * US_PER_MS)
-
-#define SPEED_MIN 0.001
-#define SPEED_MAX 1e6
-#define SECONDS_MIN 0.001
-#define SECONDS_MAX 1e9
 
 struct replay_options {
     const char *record;
@@ -39,11 +34,6 @@ struct replay {
     struct pty *pty;
 };
 
-static bool parse_between(const char *text, double least, double most, double *value)
-{
-    return text_to_number(text, value) && *value >= least && *value <= most;
-}
-
 static bool take_option(int option, const char *value, struct replay_options *options,
                         struct error *error)
 {
@@ -58,15 +48,9 @@ static bool take_option(int option, const char *value, struct replay_options *op
         options->loop = true;
         return true;
     case 'x':
-        options->speed = INFINITY;
-        return strcmp(value, "max") == 0 ||
-               parse_between(value, SPEED_MIN, SPEED_MAX, &options->speed) ||
-               FAIL(error, "--speed takes 'max' or a number from %g to %.0f, not '%s'", SPEED_MIN,
-                    SPEED_MAX, value);
+        return option_speed(value, &options->speed, error);
     case 't':
-        return parse_between(value, SECONDS_MIN, SECONDS_MAX, &options->seconds) ||
-               FAIL(error, "--seconds takes a number from %g to %.0f, not '%s'", SECONDS_MIN,
-                    SECONDS_MAX, value);
+        return option_seconds(value, &options->seconds, error);
     default: /* getopt has said what is wrong */
         return false;
     }

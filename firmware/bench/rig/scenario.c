@@ -1,0 +1,188 @@
+#include "firmware/bench/rig/scenario.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/memory.h"
+#include "core/text.h"
+#include "firmware/bench/rig/setting_text.h"
+
+#define MS_PER_S 1000
+
+struct scenario scenario_default(void)
+{
+    return (struct scenario){.settings = settings_nominal(), .seed = 1, .heart = "normal"};
+}
+
+static char *copy_of(const char *text)
+{
+    return memory_copy(text, strlen(text) + 1);
+}
+
+/* Ends the text at the first `mark`, and returns what followed it, or NULL. */
+static char *cut(char *text, char mark)
+{
+    char *found = strchr(text, mark);
+    if (found)
+        *found++ = '\0';
+    return found;
+}
+
+static bool parse_time(const char *text, int64_t *time_ms, struct error *error)
+{
+    double seconds;
+    if (!text_to_number(text, &seconds) || seconds < 0 || seconds > SCENARIO_SECONDS_MAX)
+        return FAIL(error, "a time is a number of seconds from 0 to %.0f, not '%s'",
+                    SCENARIO_SECONDS_MAX, text);
+    *time_ms = llround(seconds * MS_PER_S);
+    return true;
+}
+
+/* A new kind brings its own options, so at one instant it goes before those that are asked for. */
+static bool goes_before(const struct heart_change *a, const struct heart_change *b)
+{
+    return a->time_ms < b->time_ms || (a->time_ms == b->time_ms && a->kind && !b->kind);
+}
+
+static bool add_heart_change(struct scenario *scenario, struct heart_change change,
+                             const char *when, struct error *error)
+{
+    if (when && !parse_time(when, &change.time_ms, error))
+        return false;
+    if (change.kind && change.time_ms == 0) {
+        scenario->heart = change.kind;
+        return true;
+    }
+    if (scenario->heart_change_count == SCENARIO_HEART_CHANGES_MAX)
+        return FAIL(error, "the heart can change at most %d times", SCENARIO_HEART_CHANGES_MAX);
+    size_t place = scenario->heart_change_count++;
+    for (; place > 0 && goes_before(&change, &scenario->heart_changes[place - 1]); place--)
+        scenario->heart_changes[place] = scenario->heart_changes[place - 1];
+    scenario->heart_changes[place] = change;
+    return true;
+}
+
+bool scenario_heart(struct scenario *scenario, const char *text, struct error *error)
+{
+    AUTO_FREE char *name = copy_of(text);
+    const char *when = cut(name, '@');
+    const struct heart_kind *kind;
+    for (size_t i = 0; (kind = heart_kind_at(i)); i++)
+        if (strcmp(name, kind->name) == 0)
+            return add_heart_change(scenario, (struct heart_change){.kind = kind->name}, when,
+                                    error);
+    return FAIL(error, "unknown heart '%s'; `pacegate-sim hearts` lists them", name);
+}
+
+static bool set_heart_option(struct scenario *scenario, const struct heart_option *option,
+                             char *value, struct error *error)
+{
+    const char *when = cut(value, '@');
+    struct heart_change change = {.option = option->name};
+    if (!text_to_number(value, &change.value) || change.value < option->least ||
+        change.value > option->most)
+        return FAIL(error, "%s takes %g to %g, not '%s'", option->name, option->least, option->most,
+                    value);
+    return add_heart_change(scenario, change, when, error);
+}
+
+bool scenario_set(struct scenario *scenario, const char *text, struct error *error)
+{
+    AUTO_FREE char *name = copy_of(text);
+    char *value = cut(name, '=');
+    if (!value)
+        return FAIL(error, "a setting is NAME=VALUE, not '%s'", text);
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        if (strcmp(name, setting_specs[setting].name) == 0)
+            return setting_parse(setting, value, &scenario->settings.values[setting], error);
+    const struct heart_option *option;
+    for (size_t i = 0; (option = heart_option_at(i)); i++)
+        if (strcmp(name, option->name) == 0)
+            return set_heart_option(scenario, option, value, error);
+    return FAIL(error, "unknown setting '%s'; `pacegate-sim settings` lists them", name);
+}
+
+static bool parse_fault_name(char *name, struct fault *fault, struct error *error)
+{
+    static const char *const lead_names[CHAMBER_COUNT] = {"atrial", "ventricular"};
+    const char *lead = cut(name, ':');
+    for (size_t i = 0; (fault->kind = fault_kind_at(i)) && strcmp(name, fault->kind->name) != 0;)
+        i++;
+    if (!fault->kind)
+        return FAIL(error, "unknown fault '%s'; `pacegate-sim faults` lists them", name);
+    if (!lead)
+        return true;
+    if (!fault->kind->of_one_lead)
+        return FAIL(error, "%s takes no lead", name);
+    int index = text_index(lead, lead_names, CHAMBER_COUNT);
+    if (index < 0)
+        return FAIL(error, "a lead is 'atrial' or 'ventricular', not '%s'", lead);
+    fault->lead = (enum chamber)index;
+    return true;
+}
+
+static bool parse_fault_time(char *start, struct fault *fault, struct error *error)
+{
+    const char *duration = *start ? cut(start + 1, '+') : NULL;
+    const char *end = *start && !duration ? cut(start + 1, '-') : duration;
+    if (!parse_time(start, &fault->start_ms, error))
+        return false;
+    if (!end)
+        return true;
+    if (fault->kind->momentary)
+        return FAIL(error, "%s happens at one moment, and takes no end", fault->kind->name);
+    if (!parse_time(end, &fault->end_ms, error))
+        return false;
+    if (duration)
+        fault->end_ms += fault->start_ms;
+    return fault->end_ms > fault->start_ms ||
+           FAIL(error, "%s must end after it starts", fault->kind->name);
+}
+
+bool scenario_fault(struct scenario *scenario, const char *text, struct error *error)
+{
+    AUTO_FREE char *name = copy_of(text);
+    char *when = cut(name, '@');
+    struct fault fault = {.end_ms = FOREVER_MS, .lead = CHAMBER_COUNT};
+    if (!parse_fault_name(name, &fault, error))
+        return false;
+    if (!when)
+        return FAIL(error, "say when the fault starts, as in %s@10", text);
+    if (!parse_fault_time(when, &fault, error))
+        return false;
+    if (scenario->fault_count == SCENARIO_FAULTS_MAX)
+        return FAIL(error, "there can be at most %d faults", SCENARIO_FAULTS_MAX);
+    scenario->faults[scenario->fault_count++] = fault;
+    return true;
+}
+
+bool heart_change_apply(const struct heart_change *change, struct heart *heart, struct error *error)
+{
+    return change->kind ? heart_become(heart, change->kind, error)
+                        : heart_set(heart, change->option, change->value, error);
+}
+
+static void ignore_activation(void *context, const struct activation *activation)
+{
+    (void)context, (void)activation;
+}
+
+bool scenario_check(const struct scenario *scenario, struct error *error)
+{
+    struct refusal refusal = settings_check(&scenario->settings);
+    if (refusal.reason)
+        return FAIL(
+            error, "%s = %s is refused: %s", setting_specs[refusal.setting].name,
+            setting_format(refusal.setting, scenario->settings.values[refusal.setting]).text,
+            refusal.reason);
+    /* A rehearsal, so that no change can fail in the middle of a run. */
+    struct heart *heart =
+        heart_new(scenario->heart, scenario->seed, ignore_activation, NULL, error);
+    if (!heart)
+        return false;
+    bool possible = true;
+    for (size_t i = 0; possible && i < scenario->heart_change_count; i++)
+        possible = heart_change_apply(&scenario->heart_changes[i], heart, error);
+    heart_free(heart);
+    return possible;
+}

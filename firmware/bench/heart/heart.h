@@ -22,7 +22,9 @@ struct activation {
     enum chamber chamber;
     enum origin origin;
     int32_t amplitude_uv; /* at that chamber's lead */
-    int32_t recovery_ms;  /* until it has repolarised, which places the T wave */
+    /* Until it has repolarised, which places the T wave; in flutter and fibrillation, until the
+     * next wave. */
+    int32_t recovery_ms;
 };
 
 struct heart_kind {

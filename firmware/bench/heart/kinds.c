@@ -62,7 +62,7 @@ static const struct kind kinds[] = {
                 .automatic[NODE_ATRIAL_FOCUS] = {CYCLE_MS(300), 0.01},
                 .paths[PATH_ATRIAL_FOCUS] = {1, BLOCKED, .origin = ORIGIN_FLUTTER},
                 .signals[ATRIUM] = {2, 0.08}}},
-    {.about = {"af", "atrial fibrillation, conducted irregularly at about 90/min"},
+    {.about = {"af", "atrial fibrillation, conducted irregularly at about 85/min"},
      .leader = NODE_ATRIAL_FOCUS,
      .least_rate = 300,
      .most_rate = 550,

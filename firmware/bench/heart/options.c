@@ -21,12 +21,16 @@ static bool set_rate(struct kind *kind, double rate, struct error *error)
     if (rate < kind->least_rate || rate > kind->most_rate)
         return FAIL(error, "must be from %g to %g for this heart", kind->least_rate,
                     kind->most_rate);
-    if (kind->leader == NODE_SLOW)
-        /* Re-entry has no pacemaker: its cycle is the time once round the loop. */
-        paths[PATH_SLOW].forward_ms = CYCLE_MS(rate) - paths[PATH_SLOW_INPUT].forward_ms -
-                                      paths[PATH_AV_NODE].back_ms - paths[PATH_AV_INPUT].back_ms;
-    else
+    if (kind->leader != NODE_SLOW) {
         tissue->automatic[kind->leader].cycle_ms = CYCLE_MS(rate) * sinus_exit_share(tissue);
+        return true;
+    }
+    /* Re-entry has no pacemaker: its cycle is the time once round the loop. */
+    double slow_ms = CYCLE_MS(rate) - paths[PATH_SLOW_INPUT].forward_ms -
+                     paths[PATH_AV_NODE].back_ms - paths[PATH_AV_INPUT].back_ms;
+    if (slow_ms < 1)
+        return FAIL(error, "too fast for a loop with this heart_va_delay");
+    paths[PATH_SLOW].forward_ms = slow_ms;
     return true;
 }
 

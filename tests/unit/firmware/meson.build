@@ -1,2 +1,7 @@
 unit_tests += {'firmware/pacer': [bench], 'firmware/pty': [bench]}
 unit_tests += {'firmware/egm': [pacing], 'firmware/pacemaker': [pacing]}
+unit_tests += {
+  'firmware/heart_kinds': [heart],
+  'firmware/heart_model': [heart],
+  'firmware/heart_waves': [heart],
+}

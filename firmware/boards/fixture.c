@@ -32,14 +32,15 @@ static void set_timer(void *board, uint32_t due_ms)
 
 static void set_backup_timer(void *board, uint16_t delay_ms)
 {
-    ((struct fixture *)board)->backup_timer = (struct alarm){true, board_clock_ms() + delay_ms};
+    struct fixture *fixture = board;
+    fixture->backup_timer = (struct alarm){true, fixture->event_ms + delay_ms};
 }
 
-/* An emulator has only the one oscillator. */
+/* An emulator has only the one oscillator. It is not read anew, since a busy host may stall the
+ * emulator within an event, which would look like two clocks that disagree. */
 static uint32_t backup_clock_ms(void *board)
 {
-    (void)board;
-    return board_clock_ms();
+    return ((struct fixture *)board)->event_ms;
 }
 
 static uint16_t battery_mv(void *board)

@@ -11,6 +11,7 @@ struct alarm {
 
 struct fixture {
     struct hardware hardware;
+    uint32_t event_ms; /* the time that the event in hand was given */
     uint16_t battery_mv, lead_ohm[CHAMBER_COUNT], shake_mg;
     /* What the firmware has asked for. */
     struct alarm timer, backup_timer;

@@ -113,6 +113,7 @@ static bool rings(struct alarm *alarm, uint32_t now_ms)
 /* The script goes first, since a sense wins a tie with the timer. */
 static void serve(uint32_t now_ms)
 {
+    fixture.event_ms = now_ms;
     while (next_step && clock_reached(now_ms, next_step->time_ms)) {
         const struct step *step = next_step;
         next_step = step_is_last(step) ? NULL : step + 1;
@@ -150,7 +151,8 @@ static void power_on(const struct step *script)
     next_step = script;
     block_timer.armed = false;
     wake_ups = busy_ns = 0;
-    start(board_clock_ms());
+    fixture.event_ms = board_clock_ms();
+    start(fixture.event_ms);
 }
 
 void image_run(void)

@@ -22,7 +22,7 @@ def eventful(seed):
     script.beats(ATRIUM, irregular(chance, 12_000, 35_000, 180, 300))
     script.add(36_000, "electrogram", 0)
     script.beats(VENTRICLE, irregular(chance, 55_000, 58_000, 20, 50))
-    script.add(60_000, "shake", chance.choice([400, 2000, 16000]))
+    script.add(60_000, "shake", chance.choice([1800, 4000, 16000]))
     script.add(90_000, "shake", 0)
     script.add(95_000, "lead", 65535, VENTRICLE)
     script.add(100_000, "magnet", 1)

@@ -45,6 +45,14 @@ def test_only_a_beat_above_the_sensitivity_inhibits(run):
     assert times(run(script), "v_pulse") == [3400, 4400, 5400]
 
 
+@on_each_chip
+def test_exercise_raises_the_rate_to_the_maximum_sensor_rate(run):
+    script = Script(20, mode="VVIR", lrl=60, msr=120, reaction_time=10)
+    script.add(3000, "shake", 4000)
+    paces = times(run(script), "v_pulse")
+    assert intervals(paces[:3]) == {1000} and intervals(paces[-5:]) == {500}
+
+
 def test_the_cortex_m_keeps_time_past_its_timers_wrap_and_sleeps_between_events():
     result = run_mps2(Script(400, mode="VOO", lrl=60))
     paces = times(result, "v_pulse")

@@ -69,8 +69,8 @@ struct tissue {
 
 struct kind {
     struct heart_kind about;
-    enum node_id leader;          /* whose rate `heart_rate` sets */
     double least_rate, most_rate; /* at which the rhythm is still of this kind */
+    enum node_id leader;          /* whose rate `heart_rate` sets */
     bool ignores_effort;
     struct tissue tissue;
 };

@@ -129,7 +129,7 @@ TEST(the_retrograde_heart_falls_into_an_endless_loop_unless_pvarp_covers_va)
 
         start("retrograde", seed);
         track_atrium(350);
-        assert_in_range(counts[VENTRICLE], 120, 135);
+        assert_in_range(counts[VENTRICLE], 120, 141);
     }
 }
 

@@ -46,4 +46,5 @@ endforeach
 
 if get_option('tests')
   subdir('tests/unit')
+  subdir('tests/model')
 endif

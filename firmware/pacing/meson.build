@@ -1,5 +1,6 @@
 # Freestanding: the boards build these same files.
-timing_sources = files('endless_loop.c', 'marker.c', 'mode_switch.c', 'settings.c', 'timing.c')
+timing_sources = files('cycle.c', 'endless_loop.c', 'marker.c', 'mode_switch.c', 'settings.c',
+  'timing.c')
 pacing_sources = timing_sources + files('checks.c', 'diagnostics.c', 'egm.c', 'output.c',
   'pacemaker.c', 'runaway.c', 'sensing.c', 'sensor.c')
 

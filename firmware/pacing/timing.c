@@ -1,60 +1,12 @@
 #include "firmware/pacing/timing.h"
 
+#include "firmware/pacing/cycle.h"
+
 #define SAFETY_PACE_MS 110 /* after an atrial pace; a sense before then may be crosstalk */
-#define PVC_PVARP_MS 400   /* covers the retrograde P wave of a premature beat */
-#define LOOP_PVARP_MS 500  /* leaves one P wave untracked, which ends an endless loop */
 #define IDLE_MS 4000       /* between wakes when nothing is paced; longer than any escape */
 
 /* A sense this soon after an event in its own chamber is still that event. */
 static const uint16_t own_blanking_ms[CHAMBER_COUNT] = {80, 120};
-
-enum opener {
-    OPENED_BY_START, /* no beat, so nothing is refractory */
-    OPENED_BY_SENSE,
-    OPENED_BY_PACE,
-};
-
-/* What the atrium has done in this cycle. From ATRIUM_SENSED on, it is not paced. */
-enum atrium {
-    ATRIUM_SILENT,
-    ATRIUM_REFRACTORY,
-    ATRIUM_SENSED,
-    ATRIUM_TRACKED,
-    ATRIUM_PACED,
-};
-
-static uint16_t shorter(unsigned a_ms, unsigned b_ms)
-{
-    return (uint16_t)(a_ms < b_ms ? a_ms : b_ms);
-}
-
-static uint16_t longer(unsigned a_ms, unsigned b_ms)
-{
-    return (uint16_t)(a_ms > b_ms ? a_ms : b_ms);
-}
-
-static void mark(struct timing_output *output, enum marker marker)
-{
-    output->markers[output->count++] = (uint8_t)marker;
-}
-
-static unsigned setting(const struct timing *timing, enum setting which)
-{
-    return timing->settings.values[which];
-}
-
-/* Whether the mode has any of these traits now. A switched mode is VDI. */
-static bool does(const struct timing *timing, unsigned traits)
-{
-    unsigned lost = timing->state.mode_switch.switched ? PACES_ATRIUM | TRACKS | TRIGGERS : 0;
-    return timing->state.traits & traits & ~lost;
-}
-
-/* The chamber whose events bound the cycles. */
-static enum chamber leading_chamber(const struct timing *timing)
-{
-    return does(timing, PACES_VENTRICLE | SENSES_VENTRICLE) ? VENTRICLE : ATRIUM;
-}
 
 static bool noisy(const struct timing_state *state)
 {
@@ -97,96 +49,6 @@ static void trigger(struct timing *timing, enum chamber chamber, struct timing_o
         pace(timing, chamber == ATRIUM ? MARKER_AP : MARKER_VP, output);
 }
 
-static uint16_t escape_interval_ms(const struct timing *timing, bool after_own_beat)
-{
-    const struct timing_state *state = &timing->state;
-    const uint16_t *values = timing->settings.values;
-    if (state->magnet_bpm)
-        return rate_interval_ms(state->magnet_bpm);
-    uint16_t interval_ms = rate_interval_ms(values[SETTING_LRL]);
-    if (does(timing, RATE_ADAPTIVE) && state->sensor_ms) {
-        uint16_t fastest_ms = longer(state->upper_ms, rate_interval_ms(values[SETTING_MSR]));
-        interval_ms = shorter(interval_ms, longer(state->sensor_ms, fastest_ms));
-    }
-    if (!after_own_beat || !values[SETTING_HYSTERESIS] ||
-        !does(timing, PACES_ATRIUM | PACES_VENTRICLE))
-        return interval_ms;
-    return rate_interval_ms((uint16_t)(MS_PER_MINUTE / interval_ms - values[SETTING_HYSTERESIS]));
-}
-
-static void derive_from_settings(struct timing *timing)
-{
-    struct timing_state *state = &timing->state;
-    unsigned traits = mode_traits((enum pacing_mode)setting(timing, SETTING_MODE));
-    if (state->magnet_bpm && (traits & (PACES_ATRIUM | PACES_VENTRICLE)))
-        traits &= PACES_ATRIUM | PACES_VENTRICLE;
-    state->traits = (uint8_t)traits;
-    state->upper_ms = rate_interval_ms(timing->settings.values[SETTING_URL]);
-    if (!(traits & TRACKS))
-        state->mode_switch = (struct mode_switch){0};
-}
-
-static bool changes_wait(const struct timing_state *state)
-{
-    return state->reprogrammed || state->next_magnet_bpm != state->magnet_bpm;
-}
-
-static void take_changes(struct timing *timing, struct timing_output *output)
-{
-    struct timing_state *state = &timing->state;
-    if (state->reprogrammed) {
-        timing->settings = timing->next_settings;
-        mark(output, MARKER_PROGRAMMED);
-    }
-    if (!state->magnet_bpm != !state->next_magnet_bpm)
-        mark(output, state->magnet_bpm ? MARKER_MAGNET_END : MARKER_MAGNET);
-    state->reprogrammed = false;
-    state->magnet_bpm = state->next_magnet_bpm;
-    derive_from_settings(timing);
-}
-
-static void mark_mode_change(const struct timing *timing, bool was_switched,
-                             struct timing_output *output)
-{
-    if (timing->state.mode_switch.switched != was_switched)
-        mark(output, was_switched ? MARKER_MODE_RETURN : MARKER_MODE_SWITCH);
-}
-
-/* The boundary. All that sets a cycle's limits is read here, so no change can stretch one. */
-static void begin_cycle(struct timing *timing, enum opener opener, struct timing_output *output)
-{
-    struct timing_state *state = &timing->state;
-    const struct cycle last = state->cycle;
-    bool was_switched = state->mode_switch.switched;
-    if (was_switched && last.atrium == ATRIUM_SILENT &&
-        state->since_atrial_ms >= FAST_ATRIAL_INTERVAL_MS)
-        mode_switch_slow_atrium(&state->mode_switch);
-    mode_switch_ventricular_event(&state->mode_switch);
-    if (changes_wait(state)) {
-        enum chamber leader = leading_chamber(timing);
-        take_changes(timing, output);
-        if (leading_chamber(timing) != leader)
-            opener = OPENED_BY_START;
-    }
-    mark_mode_change(timing, was_switched, output);
-
-    bool sensed = opener == OPENED_BY_SENSE;
-    uint16_t escape_ms = escape_interval_ms(timing, sensed && last.atrium != ATRIUM_PACED);
-    uint16_t pvarp_ms = timing->settings.values[SETTING_PVARP];
-    if (does(timing, TRACKS) && sensed && last.atrium == ATRIUM_SILENT)
-        pvarp_ms = longer(pvarp_ms, PVC_PVARP_MS);
-    if (does(timing, TRACKS) && !sensed && last.loop_found) {
-        pvarp_ms = longer(LOOP_PVARP_MS, state->upper_ms);
-        mark(output, MARKER_PMT);
-    }
-    if (sensed || last.atrium != ATRIUM_TRACKED || !does(timing, TRACKS))
-        state->loop = (struct endless_loop){0};
-    state->cycle = (struct cycle){.escape_ms = escape_ms,
-                                  .pace_ms = escape_ms,
-                                  .pvarp_ms = opener == OPENED_BY_START ? 0 : pvarp_ms,
-                                  .opened_by = (uint8_t)opener};
-}
-
 static bool awaits_atrial_pace(const struct timing *timing)
 {
     return does(timing, PACES_ATRIUM) && does(timing, PACES_VENTRICLE) &&
@@ -224,7 +86,7 @@ static void count_atrial_rate(struct timing *timing, bool blanked, struct timing
     struct timing_state *state = &timing->state;
     bool was_switched = state->mode_switch.switched;
     mode_switch_atrial_sense(&state->mode_switch, state->since_atrial_ms, blanked);
-    mark_mode_change(timing, was_switched, output);
+    cycle_mark_mode_change(timing, was_switched, output);
     /* An atrial pace whose time passed in VDI is not made up for. */
     if (was_switched && awaits_atrial_pace(timing) &&
         state->cycle.age_ms > atrial_escape_ms(timing))
@@ -264,7 +126,8 @@ static void sense_beat(struct timing *timing, enum chamber chamber, bool in_burs
     struct cycle *cycle = &timing->state.cycle;
     bool atrial = chamber == ATRIUM;
     unsigned since_ap_ms = timing->state.since_pace_ms[ATRIUM];
-    bool after_ap = !atrial && cycle->atrium >= ATRIUM_TRACKED && since_ap_ms <= cycle->age_ms;
+    bool after_ap = cycle->atrium == ATRIUM_PACED ||
+                    (cycle->atrium == ATRIUM_TRACKED && does(timing, TRIGGERS));
     if (cycle->safety_pace || (after_ap && since_ap_ms < setting(timing, SETTING_V_BLANKING)))
         return;
     if (cycle->opened_by != OPENED_BY_START &&
@@ -280,7 +143,7 @@ static void sense_beat(struct timing *timing, enum chamber chamber, bool in_burs
         return;
     }
     trigger(timing, chamber, output);
-    begin_cycle(timing, OPENED_BY_SENSE, output);
+    cycle_begin(timing, OPENED_BY_SENSE, output);
 }
 
 void timing_start(struct timing *timing, const struct settings *settings, uint32_t now_ms)
@@ -292,15 +155,16 @@ void timing_start(struct timing *timing, const struct settings *settings, uint32
         .updated_ms = now_ms,
         .state = {.since_atrial_ms = FAST_ATRIAL_INTERVAL_MS, .since_pace_ms = {IDLE_MS, IDLE_MS}},
     };
-    derive_from_settings(timing);
-    begin_cycle(timing, OPENED_BY_START, &none);
+    cycle_derive_mode(timing);
+    cycle_begin(timing, OPENED_BY_START, &none);
 }
 
 uint32_t timing_due_ms(const struct timing *timing)
 {
     const struct cycle *cycle = &timing->state.cycle;
     if (!does(timing, PACES_ATRIUM | PACES_VENTRICLE))
-        return changes_wait(&timing->state) ? timing->changed_ms : timing->updated_ms + IDLE_MS;
+        return cycle_changes_wait(&timing->state) ? timing->changed_ms
+                                                  : timing->updated_ms + IDLE_MS;
     unsigned due_ms = awaits_atrial_pace(timing) ? atrial_escape_ms(timing) : cycle->pace_ms;
     return timing->updated_ms + (due_ms > cycle->age_ms ? due_ms - cycle->age_ms : 0);
 }
@@ -312,12 +176,12 @@ struct timing_output timing_wake(struct timing *timing, uint32_t now_ms)
     struct timing_output output = elapse(timing, now_ms);
     if (!does(timing, PACES_ATRIUM | PACES_VENTRICLE)) {
         /* Without pacing a boundary may never come. */
-        if (changes_wait(state))
-            begin_cycle(timing, OPENED_BY_START, &output);
+        if (cycle_changes_wait(state))
+            cycle_begin(timing, OPENED_BY_START, &output);
     } else if (cycle->age_ms >= cycle->pace_ms) {
         enum marker ventricular = cycle->safety_pace ? MARKER_VSP : MARKER_VP;
         pace(timing, leading_chamber(timing) == ATRIUM ? MARKER_AP : ventricular, &output);
-        begin_cycle(timing, OPENED_BY_PACE, &output);
+        cycle_begin(timing, OPENED_BY_PACE, &output);
     } else if (awaits_atrial_pace(timing) && cycle->age_ms >= atrial_escape_ms(timing)) {
         pace(timing, MARKER_AP, &output);
         cycle->atrium = ATRIUM_PACED;

@@ -24,7 +24,7 @@ struct cycle {
     uint16_t escape_ms; /* it never lasts longer */
     uint16_t pace_ms;   /* when a pace will end it */
     uint16_t pvarp_ms;
-    uint8_t opened_by, atrium; /* enums of timing.c */
+    uint8_t opened_by, atrium; /* enums of cycle.h */
     bool safety_pace, loop_found;
 };
 

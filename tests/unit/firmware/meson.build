@@ -5,3 +5,4 @@ unit_tests += {
   'firmware/heart_model': [heart],
   'firmware/heart_waves': [heart],
 }
+unit_tests += {'firmware/settings': [pacing], 'firmware/timing': [pacing]}

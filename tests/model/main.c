@@ -29,7 +29,7 @@ struct scenario {
     const char *name;
     const struct settings *settings;
     enum pacing_mode mode;
-    uint16_t grid_ms;
+    unsigned grid_ms;
     enum disturbance disturbance;
     bool fast_atrium;
     enum pacing_mode other_mode; /* with `slow`, for REPROGRAMMING */
@@ -80,7 +80,7 @@ static bool holds(const struct scenario *scenario, uint16_t grid_ms)
     struct model model = {
         {complete(scenario->settings, scenario->mode), complete(&slow, scenario->other_mode)},
         scenario->disturbance,
-        grid_ms ? grid_ms : scenario->grid_ms,
+        grid_ms ? grid_ms : (uint16_t)scenario->grid_ms,
         scenario->fast_atrium,
     };
     struct exploration result = explore(&model, stdout);

@@ -12,10 +12,20 @@ test('safety_properties', check_timing, suite: 'model', timeout: 600)
 # A variant's own timing.c is linked in place of the library's.
 python = find_program('/usr/bin/python3')
 variants = files('variants.py')
+sources = {}
 foreach name : ['late-return', 'blind-in-pvab', 'endless-loop', 'no-upper-rate']
   source = custom_target(input: '../../firmware/pacing/timing.c', output: name + '.c',
     command: [python, variants, 'write', name, '@INPUT@', '@OUTPUT@'])
   test('finds_' + name.underscorify(), python,
     args: [variants, 'check', name, executable('check-' + name, source, dependencies: checker)],
     suite: 'model', timeout: 600)
+  sources += {name: source}
 endforeach
+
+sim = programs['pacegate-sim']
+test('named_hearts', python,
+  args: [files('named_hearts.py'),
+    executable('sim-shipped', sim['main'], dependencies: sim['dependencies']),
+    executable('sim-endless-loop', sim['main'], sources['endless-loop'],
+      dependencies: sim['dependencies'])],
+  suite: 'model', timeout: 600)

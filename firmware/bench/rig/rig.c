@@ -8,7 +8,17 @@
 
 /* The converter hands over its samples in blocks, as by DMA. */
 #define CONVERTER_MS 20
-#define CONVERTER_SAMPLES (EGM_RATE_HZ * CONVERTER_MS / 1000)
+#define CONVERTER_SAMPLES 8
+static_assert(CONVERTER_SAMPLES * 1000 == EGM_RATE_HZ * CONVERTER_MS,
+              "a block holds whole samples");
+
+/* The sinus node follows effort with a lag, and comes down more slowly than it goes up. A run takes
+ * it this share of the way to its fastest. */
+#define DRIVE_STEP_MS 1000
+#define DRIVE_RISE_MS 15000.0
+#define DRIVE_FALL_MS 40000.0
+#define DRIVE_OF_A_RUN 0.75
+#define DRIVE_NEGLIGIBLE 0.001
 
 struct rig {
     struct scenario scenario;
@@ -16,7 +26,8 @@ struct rig {
     struct heart *heart;
     size_t heart_changes_made;
     struct physics physics;
-    int64_t physics_due_ms, electrogram_due_ms;
+    double drive;
+    int64_t physics_due_ms, drive_due_ms, electrogram_due_ms;
     struct leads leads;
     struct board board;
     struct pacemaker pacemaker;
@@ -75,13 +86,23 @@ static void update_physics(struct rig *rig)
         faults_physics(scenario->faults, scenario->fault_count, main_lead(&scenario->settings),
                        rig_now_ms(rig), &rig->physics_due_ms);
     if (rig->physics.effort != before.effort)
-        heart_set_effort(rig->heart, rig->physics.effort);
+        rig->drive_due_ms = rig_now_ms(rig);
     if (rig->physics.supply_dips != before.supply_dips) {
         boot(rig, NULL);
         before.magnet = false;
     }
     if (rig->physics.magnet != before.magnet)
         pacemaker_magnet(&rig->pacemaker, rig->physics.magnet, rig_clock_ms(rig));
+}
+
+static void drive_sinus_node(struct rig *rig)
+{
+    double lack = DRIVE_OF_A_RUN * rig->physics.effort - rig->drive;
+    bool settled = fabs(lack) < DRIVE_NEGLIGIBLE;
+    rig->drive +=
+        settled ? lack : lack * DRIVE_STEP_MS / (lack > 0 ? DRIVE_RISE_MS : DRIVE_FALL_MS);
+    rig->drive_due_ms = settled ? INT64_MAX : rig_now_ms(rig) + DRIVE_STEP_MS;
+    heart_set_effort(rig->heart, rig->drive);
 }
 
 static int64_t heart_change_due_ms(const struct rig *rig)
@@ -123,6 +144,7 @@ static int64_t next_event_ms(const struct rig *rig)
         heart_next_ms(rig->heart),  heart_change_due_ms(rig),
         rig->physics_due_ms,        leads_next_ms(&rig->leads, rig_now_ms(rig)),
         board_next_ms(&rig->board), rig->electrogram_due_ms,
+        rig->drive_due_ms,
     };
     int64_t first_ms = INT64_MAX;
     for (size_t i = 0; i < COUNT_OF(due_ms); i++)
@@ -138,6 +160,8 @@ static void step(struct rig *rig, int64_t now_ms)
     change_heart(rig);
     if (rig->physics_due_ms <= now_ms)
         update_physics(rig);
+    if (rig->drive_due_ms <= now_ms)
+        drive_sinus_node(rig);
     for (enum chamber lead = ATRIUM; lead < CHAMBER_COUNT; lead++) {
         uint16_t size_uv = leads_take_sense(&rig->leads, lead, now_ms);
         if (size_uv)
@@ -160,6 +184,7 @@ struct rig *rig_new(const struct scenario *scenario, struct rig_listener listene
     rig->scenario = *scenario;
     rig->listener = listener;
     rig->physics = PHYSICS_HEALTHY;
+    rig->drive_due_ms = INT64_MAX;
     rig->electrogram_due_ms = scenario->records_electrogram ? CONVERTER_MS : INT64_MAX;
     leads_start(&rig->leads, &rig->physics, scenario->seed);
     rig->heart = heart_new(scenario->heart, scenario->seed, on_activation, rig, error);

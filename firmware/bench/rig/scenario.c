@@ -38,10 +38,11 @@ static bool parse_time(const char *text, int64_t *time_ms, struct error *error)
     return true;
 }
 
-/* A new kind brings its own options, so at one instant it goes before those that are asked for. */
+/* At one instant a new kind goes first, since it brings its own options. These follow up their
+ * table, so that the rate, which can depend on the delays, comes last however they were typed. */
 static bool goes_before(const struct heart_change *a, const struct heart_change *b)
 {
-    return a->time_ms < b->time_ms || (a->time_ms == b->time_ms && a->kind && !b->kind);
+    return a->time_ms < b->time_ms || (a->time_ms == b->time_ms && a->rank > b->rank);
 }
 
 static bool add_heart_change(struct scenario *scenario, struct heart_change change,
@@ -69,16 +70,17 @@ bool scenario_heart(struct scenario *scenario, const char *text, struct error *e
     const struct heart_kind *kind;
     for (size_t i = 0; (kind = heart_kind_at(i)); i++)
         if (strcmp(name, kind->name) == 0)
-            return add_heart_change(scenario, (struct heart_change){.kind = kind->name}, when,
-                                    error);
+            return add_heart_change(
+                scenario, (struct heart_change){.kind = kind->name, .rank = SIZE_MAX}, when, error);
     return FAIL(error, "unknown heart '%s'; `pacegate-sim hearts` lists them", name);
 }
 
-static bool set_heart_option(struct scenario *scenario, const struct heart_option *option,
-                             char *value, struct error *error)
+static bool set_heart_option(struct scenario *scenario, size_t index, char *value,
+                             struct error *error)
 {
+    const struct heart_option *option = heart_option_at(index);
     const char *when = cut(value, '@');
-    struct heart_change change = {.option = option->name};
+    struct heart_change change = {.option = option->name, .rank = index};
     if (!text_to_number(value, &change.value) || change.value < option->least ||
         change.value > option->most)
         return FAIL(error, "%s takes %g to %g, not '%s'", option->name, option->least, option->most,
@@ -98,7 +100,7 @@ bool scenario_set(struct scenario *scenario, const char *text, struct error *err
     const struct heart_option *option;
     for (size_t i = 0; (option = heart_option_at(i)); i++)
         if (strcmp(name, option->name) == 0)
-            return set_heart_option(scenario, option, value, error);
+            return set_heart_option(scenario, i, value, error);
     return FAIL(error, "unknown setting '%s'; `pacegate-sim settings` lists them", name);
 }
 

@@ -14,6 +14,7 @@ struct heart_change {
     int64_t time_ms;
     const char *kind, *option;
     double value;
+    size_t rank; /* of the changes at one instant, the highest goes first */
 };
 
 struct scenario {

@@ -6,3 +6,5 @@ unit_tests += {
   'firmware/heart_waves': [heart],
 }
 unit_tests += {'firmware/settings': [pacing], 'firmware/timing': [pacing]}
+unit_tests += {'firmware/bench_cases': [rig], 'firmware/faults': [rig], 'firmware/sweep': [rig]}
+unit_tests += {'firmware/3k04_board': [rig]}

@@ -3,8 +3,10 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "config/decode.h"
 #include "config/section.h"
 #include "config/values.h"
+#include "core/memory.h"
 
 /* The span of Linux's standard rates, B50 to B4000000. */
 #define BAUD_MIN 50
@@ -12,6 +14,9 @@
 /* From a picovolt to a volt. */
 #define UV_PER_COUNT_MIN 1e-6
 #define UV_PER_COUNT_MAX 1e6
+/* From under two seconds, for a bench, to a month. */
+#define INTERROGATE_H_MIN 0.0005
+#define INTERROGATE_H_MAX 744
 
 static bool read_driver(struct reader *reader, char *value, struct error *error)
 {
@@ -96,6 +101,48 @@ static bool read_baseline(struct reader *reader, char *value, struct error *erro
     return good;
 }
 
+static bool load_key(const char *path, uint8_t key[DEVICE_KEY_SIZE], struct error *error)
+{
+    static const char blanks[] = " \t\n";
+    AUTO_FREE char *text = decode_file(path, error);
+    if (!text)
+        return false;
+    const char *digits = text + strspn(text, blanks);
+    size_t count = strspn(digits, "0123456789abcdefABCDEF");
+    if (count != (size_t)2 * DEVICE_KEY_SIZE || digits[count + strspn(digits + count, blanks)])
+        return FAIL(error, "must hold 64 hex digits and nothing else; 'pacegate key' makes one");
+    for (size_t i = 0; i < DEVICE_KEY_SIZE; i++)
+        key[i] = (uint8_t)strtoul((char[]){digits[2 * i], digits[2 * i + 1], '\0'}, NULL, 16);
+    return true;
+}
+
+static bool read_key_file(struct reader *reader, char *value, struct error *error)
+{
+    char path[CONFIG_PATH_SIZE];
+    if (!value_path(value, reader->folder, path, sizeof path, error))
+        return false;
+    if (load_key(path, reader->device->key, error))
+        return true;
+    error_prefix(error, "%s", path);
+    return false;
+}
+
+static bool read_electrogram(struct reader *reader, char *value, struct error *error)
+{
+    return value_switch(value, &reader->device->electrogram, error);
+}
+
+static bool read_interrogate(struct reader *reader, char *value, struct error *error)
+{
+    return value_number(value, INTERROGATE_H_MIN, INTERROGATE_H_MAX, &reader->device->interrogate_h,
+                        error);
+}
+
+static bool read_programming(struct reader *reader, char *value, struct error *error)
+{
+    return value_switch(value, &reader->device->programming, error);
+}
+
 static const struct key keys[] = {
     {.name = "driver", .read = read_driver, .required = true},
     {.name = "port", .read = read_port, .required = true},
@@ -107,6 +154,13 @@ static const struct key keys[] = {
      .fallback = "1",
      .group = DEVICE_KEYS_SIGNAL},
     {.name = "baseline", .read = read_baseline, .fallback = "0", .group = DEVICE_KEYS_SIGNAL},
+    {.name = "key_file", .read = read_key_file, .required = true, .group = DEVICE_KEYS_LINK},
+    {.name = "electrogram", .read = read_electrogram, .fallback = "on", .group = DEVICE_KEYS_LINK},
+    {.name = "interrogate_h", .read = read_interrogate, .fallback = "6", .group = DEVICE_KEYS_LINK},
+    {.name = "programming",
+     .read = read_programming,
+     .fallback = "off",
+     .group = DEVICE_KEYS_PROGRAMMING},
 };
 
 const struct section_spec device_section = {"device", keys, COUNT_OF(keys), true};

@@ -6,6 +6,23 @@ const char *const alert_kind_names[] = {
     [ALERT_TACHYCARDIA] = "tachycardia",
     [ALERT_LEAD_OFF] = "lead_off",
     [ALERT_DEVICE_SILENT] = "device_silent",
+    [ALERT_VF] = "vf",
+    [ALERT_VT] = "vt",
+    [ALERT_BATTERY] = "battery",
+    [ALERT_LEAD_IMPEDANCE] = "lead_impedance",
+    [ALERT_LOSS_OF_CAPTURE] = "loss_of_capture",
+    [ALERT_LOWER_RATE_VIOLATION] = "lower_rate_violation",
+    [ALERT_UPPER_RATE_VIOLATION] = "upper_rate_violation",
+    [ALERT_PACEMAKER_TACHYCARDIA] = "pacemaker_tachycardia",
+    [ALERT_OVERSENSING] = "oversensing",
+    [ALERT_UNDERSENSING] = "undersensing",
+    [ALERT_LEAD_DISPLACEMENT] = "lead_displacement",
+    [ALERT_MODE_SWITCH] = "mode_switch",
+    [ALERT_BACKUP_PACING] = "backup_pacing",
+    [ALERT_DEVICE_RESET] = "device_reset",
+    [ALERT_PACING_BURDEN] = "pacing_burden",
+    [ALERT_SETTINGS_CHANGED] = "settings_changed",
+    [ALERT_DEVICE_CHANGED] = "device_changed",
 };
 
 const char *const severity_names[] = {
@@ -19,3 +36,9 @@ const char *const alert_state_names[] = {
     [ALERT_ACKNOWLEDGED] = "acknowledged",
     [ALERT_RESOLVED] = "resolved",
 };
+
+bool alert_is_momentary(enum alert_kind kind)
+{
+    return kind == ALERT_DEVICE_RESET || kind == ALERT_SETTINGS_CHANGED ||
+           kind == ALERT_DEVICE_CHANGED;
+}

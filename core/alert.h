@@ -12,6 +12,23 @@ enum alert_kind {
     ALERT_TACHYCARDIA,
     ALERT_LEAD_OFF,
     ALERT_DEVICE_SILENT,
+    ALERT_VF,
+    ALERT_VT,
+    ALERT_BATTERY,
+    ALERT_LEAD_IMPEDANCE,
+    ALERT_LOSS_OF_CAPTURE,
+    ALERT_LOWER_RATE_VIOLATION,
+    ALERT_UPPER_RATE_VIOLATION,
+    ALERT_PACEMAKER_TACHYCARDIA,
+    ALERT_OVERSENSING,
+    ALERT_UNDERSENSING,
+    ALERT_LEAD_DISPLACEMENT,
+    ALERT_MODE_SWITCH,
+    ALERT_BACKUP_PACING,
+    ALERT_DEVICE_RESET,
+    ALERT_PACING_BURDEN,
+    ALERT_SETTINGS_CHANGED,
+    ALERT_DEVICE_CHANGED,
     ALERT_KIND_COUNT,
 };
 
@@ -59,3 +76,7 @@ struct alert {
 extern const char *const alert_kind_names[ALERT_KIND_COUNT];
 extern const char *const severity_names[SEVERITY_COUNT];
 extern const char *const alert_state_names[ALERT_STATE_COUNT];
+
+/* True for a kind that tells of a moment, not of a condition that ends. Each time it happens is a
+ * new revision, and acknowledging it resolves it. */
+bool alert_is_momentary(enum alert_kind kind);

@@ -6,6 +6,7 @@
 
 #define DEVICES_MAX 256
 #define PORT_SIZE 256
+#define DEVICE_KEY_SIZE 32
 
 struct device_config {
     char id[NAME_SIZE];
@@ -13,12 +14,18 @@ struct device_config {
     char port[PORT_SIZE];
     int baud;
     struct signal_layout layout; /* for a driver that takes DEVICE_KEYS_SIGNAL */
+    uint8_t key[DEVICE_KEY_SIZE];
+    bool electrogram;     /* whether to ask for the live signal */
+    double interrogate_h; /* between interrogations */
+    bool programming;
     struct thresholds thresholds;
 };
 
 /* Groups of keys that only some drivers take. */
 enum device_keys {
-    DEVICE_KEYS_SIGNAL = 1 << 0, /* rate_hz, uv_per_count, baseline, channels */
+    DEVICE_KEYS_SIGNAL = 1 << 0,      /* rate_hz, uv_per_count, baseline, channels */
+    DEVICE_KEYS_LINK = 1 << 1,        /* key_file, electrogram, interrogate_h */
+    DEVICE_KEYS_PROGRAMMING = 1 << 2, /* programming */
 };
 
 struct driver_spec {

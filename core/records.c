@@ -5,6 +5,9 @@ const char *const episode_kind_names[] = {
     [EPISODE_BRADYCARDIA] = "bradycardia",
     [EPISODE_TACHYCARDIA] = "tachycardia",
     [EPISODE_UNREADABLE] = "unreadable",
+    [EPISODE_MODE_SWITCH] = "mode_switch",
+    [EPISODE_STORED_ELECTROGRAM] = "stored_electrogram",
+    [EPISODE_EVENTS_LOST] = "events_lost",
 };
 
 const char *const episode_state_names[] = {
@@ -16,4 +19,5 @@ const char *const episode_state_names[] = {
 const char *const gap_cause_names[] = {
     [GAP_STOPPED] = "gateway_stopped", [GAP_LINK] = "link_down",  [GAP_DAMAGED] = "damaged_data",
     [GAP_LEAD_OFF] = "lead_off",       [GAP_STORAGE] = "storage", [GAP_CLOCK] = "clock_set",
+    [GAP_NOT_KEPT] = "not_kept",
 };

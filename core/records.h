@@ -23,6 +23,9 @@ enum episode_kind {
     EPISODE_BRADYCARDIA,
     EPISODE_TACHYCARDIA,
     EPISODE_UNREADABLE,
+    EPISODE_MODE_SWITCH,
+    EPISODE_STORED_ELECTROGRAM, /* the span of one that the device kept */
+    EPISODE_EVENTS_LOST,        /* the device's buffer was full */
     EPISODE_KIND_COUNT,
 };
 
@@ -49,6 +52,7 @@ enum gap_cause {
     GAP_LEAD_OFF, /* the device said that the electrode was off */
     GAP_STORAGE,  /* the disk could not keep up */
     GAP_CLOCK,    /* the wall clock was set, so times do not join up */
+    GAP_NOT_KEPT, /* between two electrograms that a device stored */
     GAP_CAUSE_COUNT,
 };
 

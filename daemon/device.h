@@ -14,12 +14,20 @@ struct device_host {
     const struct feed *feed;
 };
 
-/* `stored_until_us` is where its earlier signal ends. */
-struct device *device_open(const struct device_host *host, const struct device_config *config,
-                           int64_t stored_until_us, struct error *error) MUST_USE;
+/* Where a device takes up from. */
+struct device_history {
+    int64_t signal_end_us;
+    struct device_identity identity;
+    struct event_cursor cursor;
+};
 
-/* Hands the writer all that has arrived, and frees. Returns where its signal ends. */
-int64_t device_close(struct device *device);
+struct device_history device_history_read(struct db *db, const char *id);
+
+struct device *device_open(const struct device_host *host, const struct device_config *config,
+                           const struct device_history *history, struct error *error) MUST_USE;
+
+/* Hands the writer all that has arrived, and frees. */
+struct device_history device_close(struct device *device);
 
 const char *device_id(const struct device *device);
 
@@ -30,6 +38,9 @@ bool device_reconfigure(struct device *device, const struct device_config *confi
 void device_tick(struct device *device, int64_t elapsed_us);
 void device_flush(struct device *device);
 void device_clock_jumped(struct device *device, int64_t step_us);
+
+/* Asks for an interrogation at the next tick. False when the device cannot give one now. */
+bool device_interrogate(struct device *device, struct error *error) MUST_USE;
 
 bool device_is_receiving(const struct device *device);
 void device_describe(const struct device *device, json_t *description);

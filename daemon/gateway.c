@@ -8,13 +8,13 @@
 #include "api/server.h"
 #include "core/log.h"
 #include "core/memory.h"
+#include "core/timestamp.h"
 #include "daemon/control.h"
 #include "daemon/data_dir.h"
 #include "daemon/listener.h"
 #include "daemon/roster.h"
 #include "daemon/uplink.h"
 #include "formats/json_records.h"
-#include "storage/waveform.h"
 
 struct gateway {
     sd_event *loop;
@@ -94,31 +94,25 @@ static bool open_storage(struct gateway *gateway, struct error *error)
     return gateway->api.writer != NULL;
 }
 
-/* Left at 0 where it cannot be read: monitoring matters more. */
-static void read_signal_ends(struct readers *readers, const struct config *config, int64_t *ends_us)
+/* Left empty where they cannot be read: monitoring matters more. */
+static void read_histories(struct readers *readers, const struct config *config,
+                           struct device_history *histories)
 {
     struct error error;
     struct db *db = readers_begin(readers, &error);
-    for (size_t i = 0; db && i < config->device_count; i++) {
-        struct stored_channel channels[CHANNELS_MAX];
-        size_t count = devices_channels(db, devices_find(db, config->devices[i].id), channels,
-                                        COUNT_OF(channels));
-        for (size_t k = 0; k < count; k++) {
-            int64_t end_us = waveform_end_us(db, channels[k].id);
-            ends_us[i] = MAX(ends_us[i], end_us);
-        }
-    }
+    for (size_t i = 0; db && i < config->device_count; i++)
+        histories[i] = device_history_read(db, config->devices[i].id);
     if (!db || !readers_end(readers, db, &error))
         log_error("%s", error.message);
 }
 
 static bool apply_devices(struct gateway *gateway, struct error *error)
 {
-    int64_t ends_us[DEVICES_MAX] = {0};
-    read_signal_ends(gateway->api.readers, gateway->config, ends_us);
+    struct device_history histories[DEVICES_MAX] = {0};
+    read_histories(gateway->api.readers, gateway->config, histories);
     pthread_mutex_lock(&gateway->lock);
     gateway->feed.publishing = gateway->config->mqtt.enabled;
-    bool applied = roster_apply(gateway->roster, gateway->config, ends_us, error);
+    bool applied = roster_apply(gateway->roster, gateway->config, histories, error);
     pthread_mutex_unlock(&gateway->lock);
     writer_wake(gateway->api.writer);
     return applied;

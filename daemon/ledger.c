@@ -8,6 +8,7 @@
 #include "storage/alerts.h"
 #include "storage/devices.h"
 #include "storage/episodes.h"
+#include "storage/identity.h"
 
 /* Every job's argument starts with one of these. */
 struct heading {
@@ -70,6 +71,55 @@ static void apply_condition(struct db *db, const struct heading *heading, const 
     /* Logged here, since only the database knows whether there was an alert to resolve. */
     if (alert.state == ALERT_RESOLVED)
         log_info("%s: resolved: %s", device, alert_kind_names[alert.kind]);
+}
+
+static void resolve_all(struct db *db, const struct heading *heading, const char *device,
+                        const char *why)
+{
+    for (int kind = 0; kind < ALERT_KIND_COUNT; kind++) {
+        struct condition condition = {.kind = (enum alert_kind)kind, .at_us = heading->now_us};
+        /* A rhythm alert keeps its words, which tell of the heart. */
+        if (kind == ALERT_LEAD_OFF || kind == ALERT_DEVICE_SILENT)
+            text_copy(condition.summary, SUMMARY_SIZE, why);
+        apply_condition(db, heading, device, &condition);
+    }
+}
+
+struct identity_job {
+    struct heading heading;
+    char driver[NAME_SIZE];
+    struct device_identity identity;
+};
+
+static void store_identity(struct db *db, void *argument)
+{
+    const struct identity_job *job = argument;
+    const struct heading *heading = &job->heading;
+    struct device_identity former = identity_of(db, devices_find(db, heading->device));
+    if (former.serial[0] && strcmp(former.serial, job->identity.serial) != 0) {
+        struct condition changed = {.kind = ALERT_DEVICE_CHANGED,
+                                    .severity = SEVERITY_YELLOW,
+                                    .present = true,
+                                    .started_us = heading->now_us,
+                                    .at_us = heading->now_us};
+        char kept_as[NAME_SIZE];
+        resolve_all(db, heading, heading->device, "Another device took its place");
+        identity_exchange(db, heading->device, job->identity.serial, kept_as);
+        devices_register(db, heading->device, job->driver, &(struct signal_layout){0});
+        text_format(changed.summary, SUMMARY_SIZE,
+                    "Serial number %s answers in place of %s, whose data is kept as %s",
+                    job->identity.serial, former.serial, kept_as);
+        apply_condition(db, heading, heading->device, &changed);
+    }
+    identity_put(db, devices_find(db, heading->device), &job->identity);
+}
+
+void ledger_identify(const struct ledger *ledger, const char *driver,
+                     const struct device_identity *identity)
+{
+    struct identity_job job = {.identity = *identity};
+    text_copy(job.driver, sizeof job.driver, driver);
+    submit(ledger, JOB_VITAL, store_identity, &job.heading, sizeof job);
 }
 
 struct condition_job {
@@ -144,13 +194,7 @@ static void retire_unless_kept(void *context, const char *device, const char *dr
     for (size_t i = 0; i < job->kept_count; i++)
         if (strcmp(job->kept[i], device) == 0)
             return;
-    for (int kind = 0; kind < ALERT_KIND_COUNT; kind++) {
-        struct condition condition = {.kind = (enum alert_kind)kind, .at_us = job->heading.now_us};
-        /* A rhythm alert keeps its words, which tell of the heart. */
-        if (kind == ALERT_LEAD_OFF || kind == ALERT_DEVICE_SILENT)
-            text_copy(condition.summary, SUMMARY_SIZE, "The device was removed from the settings");
-        apply_condition(job->db, &job->heading, device, &condition);
-    }
+    resolve_all(job->db, &job->heading, device, "The device was removed from the settings");
 }
 
 static void store_retirement(struct db *db, void *argument)

@@ -3,7 +3,7 @@
 
 #include "api/feed.h"
 #include "config/config.h"
-#include "core/parameters.h"
+#include "core/event.h"
 #include "core/records.h"
 #include "storage/writer.h"
 
@@ -16,6 +16,11 @@ struct ledger {
 /* Makes the device known, and ends the episodes that a crash left ongoing. */
 void ledger_register(const struct ledger *ledger, const char *driver,
                      const struct signal_layout *layout);
+
+/* Records who answers on the device's port. Another serial number than before sets the former
+ * device's data aside under a name of its own, and raises device_changed. */
+void ledger_identify(const struct ledger *ledger, const char *driver,
+                     const struct device_identity *identity);
 
 void ledger_condition(const struct ledger *ledger, const struct condition *condition);
 

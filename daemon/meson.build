@@ -7,7 +7,8 @@ gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
-    'device.c', 'gateway.c', 'ledger.c', 'listener.c', 'monitor.c', 'recorder.c', 'roster.c',
+    'device.c', 'device_description.c', 'device_intake.c', 'event_store.c', 'gateway.c',
+    'ledger.c', 'listener.c', 'liveness.c', 'monitor.c', 'recorder.c', 'roster.c',
     'sample_clock.c', 'uplink.c',
     dependencies: gateway_needs))
 

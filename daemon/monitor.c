@@ -1,5 +1,7 @@
 #include "daemon/monitor.h"
 
+#include <math.h>
+
 #include "analysis/analyzer.h"
 #include "core/memory.h"
 #include "daemon/sample_clock.h"
@@ -12,6 +14,10 @@
 /* An episode up to this long keeps the length that analysis measured, so that steering the clock
  * cannot move a pause to the other side of a threshold. */
 #define SHORT_EPISODE_US (61 * US_PER_S)
+/* A device's clock may be coarser than its frames. */
+#define FRAME_TOLERANCE 0.75
+/* When a device's clock is this far past its last frame, it is sending none. */
+#define FRAMES_OVERDUE_S 1.5
 
 struct ongoing {
     bool open;
@@ -20,13 +26,17 @@ struct ongoing {
 
 struct monitor {
     struct monitor_parts parts;
-    struct analyzer *analyzer;
+    struct analyzer *analyzer; /* NULL for a device with no signal */
     struct sample_clock clock;
     bool running;        /* the next frame joins the last */
     int64_t earliest_us; /* for the next frame, when it does not */
     size_t lost;         /* frames that could not be decoded, since the last that could */
     unsigned off;        /* a bit for each channel that was missing in the last frame */
     int64_t untold_us;   /* time listened with every lead off, less the frames that said so */
+    /* For a device with a clock: a time on it, and that instant's frame and wall time. */
+    bool timed;
+    int64_t origin_device_us;
+    struct clock_knot origin;
     struct ongoing episodes[EPISODE_KIND_COUNT];
 };
 
@@ -40,8 +50,7 @@ static void on_beat(void *context, const struct beat *found)
     struct monitor *monitor = context;
     struct beat beat = *found;
     beat.time_us = wall_time(monitor, found->time_us);
-    recorder_mark(monitor->parts.recorder, TRACK_BEATS,
-                  (struct mark){beat.time_us, (uint8_t)beat.class, beat.rr_ms});
+    recorder_beat(monitor->parts.recorder, &beat);
     alert_rules_beat(monitor->parts.rules, &beat);
 }
 
@@ -70,6 +79,8 @@ struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
     monitor->parts = parts;
     monitor->earliest_us = stored_until_us;
     sample_clock_init(&monitor->clock, parts.layout->rate_hz);
+    if (parts.layout->channel_count == 0)
+        return monitor;
     monitor->analyzer = analyzer_new(parts.layout, parts.thresholds,
                                      (struct analyzer_sink){monitor, on_beat, on_episode}, error);
     if (monitor->analyzer)
@@ -80,14 +91,15 @@ struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
 
 void monitor_free(struct monitor *monitor)
 {
-    if (monitor)
+    if (monitor && monitor->analyzer)
         analyzer_free(monitor->analyzer);
     free(monitor);
 }
 
 void monitor_thresholds_changed(struct monitor *monitor)
 {
-    analyzer_set_thresholds(monitor->analyzer, monitor->parts.thresholds);
+    if (monitor->analyzer)
+        analyzer_set_thresholds(monitor->analyzer, monitor->parts.thresholds);
 }
 
 /* Times the `count` frames that have just come so that the last is now. */
@@ -97,7 +109,9 @@ static void resume(struct monitor *monitor, size_t count, int64_t now_us)
     int64_t start_us = now_us - s_to_us((double)count * period_s);
     if (monitor->earliest_us - now_us <= AHEAD_MOST_US)
         start_us = MAX(start_us, monitor->earliest_us + s_to_us(period_s));
-    analyzer_skip(monitor->analyzer, sample_clock_set(&monitor->clock, start_us, now_us));
+    int64_t skipped = sample_clock_set(&monitor->clock, start_us, now_us);
+    if (monitor->analyzer)
+        analyzer_skip(monitor->analyzer, skipped);
     monitor->running = true;
     monitor->untold_us = 0;
     monitor->lost = 0;
@@ -107,7 +121,8 @@ static struct span skip(struct monitor *monitor, int64_t count, enum gap_cause c
 {
     struct span span = sample_clock_advance(&monitor->clock, count);
     recorder_gap(monitor->parts.recorder, cause);
-    analyzer_skip(monitor->analyzer, count);
+    if (monitor->analyzer)
+        analyzer_skip(monitor->analyzer, count);
     return span;
 }
 
@@ -121,7 +136,7 @@ static unsigned missing_channels(const int32_t *frame, size_t channel_count)
 
 bool monitor_all_off(const struct monitor *monitor)
 {
-    return monitor->off == (1U << monitor->parts.layout->channel_count) - 1;
+    return monitor->off != 0 && monitor->off == (1U << monitor->parts.layout->channel_count) - 1;
 }
 
 /* Takes frames up to the first change of contact, and returns how many. */
@@ -156,6 +171,63 @@ void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count
         monitor_interrupt(monitor, GAP_LINK);
 }
 
+static void resume_timed(struct monitor *monitor, int64_t device_us, size_t count, int64_t now_us)
+{
+    if (monitor->running)
+        return;
+    resume(monitor, count, now_us);
+    monitor->timed = true;
+    monitor->origin_device_us = device_us;
+    monitor->origin = (struct clock_knot){monitor->clock.frame, sample_clock_end(&monitor->clock)};
+}
+
+static double frame_at(const struct monitor *monitor, int64_t device_us)
+{
+    return (double)monitor->origin.frame +
+           us_to_s(device_us - monitor->origin_device_us) * monitor->clock.rate_hz;
+}
+
+/* How many frames the device's time is past the next frame. */
+static int64_t frames_until(const struct monitor *monitor, int64_t device_us)
+{
+    double ahead = frame_at(monitor, device_us) - (double)monitor->clock.frame;
+    return fabs(ahead) < FRAME_TOLERANCE ? 0 : llround(ahead);
+}
+
+void monitor_device_time(struct monitor *monitor, int64_t device_us, int64_t now_us)
+{
+    resume_timed(monitor, device_us, 0, now_us);
+    int64_t ahead = frames_until(monitor, device_us);
+    if ((double)ahead < monitor->clock.rate_hz * FRAMES_OVERDUE_S)
+        return;
+    skip(monitor, ahead, GAP_LINK);
+    if (!sample_clock_observe(&monitor->clock, now_us))
+        monitor_interrupt(monitor, GAP_LINK);
+}
+
+void monitor_timed_frames(struct monitor *monitor, int64_t device_us, const int32_t *frames,
+                          size_t count, int64_t now_us)
+{
+    resume_timed(monitor, device_us, count, now_us);
+    int64_t ahead = frames_until(monitor, device_us);
+    size_t stale = (size_t)MIN(MAX(-ahead, 0), (int64_t)count);
+    if (ahead > 0)
+        skip(monitor, ahead, GAP_LINK);
+    monitor->lost = 0;
+    if (stale < count)
+        monitor_frames(monitor, frames + stale * monitor->parts.layout->channel_count,
+                       count - stale, now_us);
+}
+
+int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int64_t now_us)
+{
+    if (!monitor->timed)
+        return now_us;
+    if (device_us < monitor->origin_device_us)
+        return monitor->origin.time_us - (monitor->origin_device_us - device_us);
+    return sample_clock_time(&monitor->clock, frame_at(monitor, device_us));
+}
+
 void monitor_lost(struct monitor *monitor, size_t count)
 {
     /* Noise on a line can look like any number of frames. A longer loss is measured by the wait. */
@@ -170,9 +242,9 @@ void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us,
     int64_t lag_us = now_us - sample_clock_end(&monitor->clock);
     bool all_off = monitor_all_off(monitor);
     /* The lag alone will not do: a burst hides it, and a stalled loop makes it up. */
-    monitor->untold_us += all_off ? elapsed_us : 0;
+    monitor->untold_us += all_off && !monitor->timed ? elapsed_us : 0;
     if (quiet_us >= s_to_us(monitor->parts.thresholds->silent_s) ||
-        (!all_off && MIN(quiet_us, lag_us) > CLOCK_LATE_US)) {
+        ((!all_off || monitor->timed) && MIN(quiet_us, lag_us) > CLOCK_LATE_US)) {
         monitor_interrupt(monitor, monitor->lost ? GAP_DAMAGED : GAP_LINK);
     } else if (monitor->untold_us > LEAD_OFF_REPEAT_US) {
         int64_t off_us = MAX(lag_us, monitor->untold_us);
@@ -188,7 +260,8 @@ void monitor_interrupt(struct monitor *monitor, enum gap_cause cause)
 {
     if (monitor->running) {
         recorder_gap(monitor->parts.recorder, cause);
-        analyzer_flush(monitor->analyzer);
+        if (monitor->analyzer)
+            analyzer_flush(monitor->analyzer);
         recorder_flush(monitor->parts.recorder);
         monitor->earliest_us = sample_clock_end(&monitor->clock);
         monitor->running = false;
@@ -202,7 +275,8 @@ struct monitor_state monitor_state(const struct monitor *monitor)
     if (!monitor->running)
         return (struct monitor_state){.end_us = monitor->earliest_us};
     return (struct monitor_state){.lead_off = monitor->off != 0,
-                                  .heart_rate_bpm = analyzer_rate_bpm(monitor->analyzer),
+                                  .heart_rate_bpm =
+                                      monitor->analyzer ? analyzer_rate_bpm(monitor->analyzer) : 0,
                                   .measured_hz = monitor->clock.measured_hz,
                                   .end_us = sample_clock_end(&monitor->clock)};
 }

@@ -26,6 +26,14 @@ void monitor_thresholds_changed(struct monitor *monitor);
 
 void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count, int64_t now_us);
 
+/* For a device with a clock of its own, which must not run backward between interruptions. */
+void monitor_device_time(struct monitor *monitor, int64_t device_us, int64_t now_us);
+void monitor_timed_frames(struct monitor *monitor, int64_t device_us, const int32_t *frames,
+                          size_t count, int64_t now_us);
+
+/* A time on that clock, also from before the connection. `now_us` for a device without one. */
+int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int64_t now_us);
+
 /* So many frames were sent here but could not be decoded. */
 void monitor_lost(struct monitor *monitor, size_t count);
 

@@ -1,12 +1,12 @@
 #include "daemon/recorder.h"
 
 #include "core/memory.h"
+#include "storage/marks.h"
 #include "storage/waveform.h"
 
 /* Fills only when signal comes faster than real time, since flushes are more frequent. */
 #define PIECE_MOST_S 4
 #define MARKS_MOST 64
-#define TRACK_COUNT (TRACK_MARKERS + 1)
 
 struct piece {
     char device[NAME_SIZE], channel[NAME_SIZE];
@@ -18,7 +18,6 @@ struct piece {
 
 struct mark_batch {
     char device[NAME_SIZE];
-    enum track track;
     size_t count;
     struct mark marks[MARKS_MOST];
 };
@@ -33,7 +32,7 @@ struct recorder {
     const struct signal_layout *layout;
     size_t piece_room;
     struct lane lanes[CHANNELS_MAX];
-    struct mark_batch batches[TRACK_COUNT];
+    struct mark_batch beats;
 };
 
 static void store_piece(struct db *db, void *argument)
@@ -47,7 +46,7 @@ static void store_piece(struct db *db, void *argument)
 static void store_marks(struct db *db, void *argument)
 {
     const struct mark_batch *batch = argument;
-    marks_append(db, devices_find(db, batch->device), batch->track, batch->marks, batch->count);
+    marks_append(db, devices_find(db, batch->device), TRACK_BEATS, batch->marks, batch->count);
 }
 
 static void flush_lane(const struct recorder *recorder, struct lane *lane)
@@ -96,10 +95,7 @@ struct recorder *recorder_new(struct writer *writer, const char *device,
         piece->cause = GAP_STOPPED;
         recorder->lanes[i] = (struct lane){piece, true};
     }
-    for (int track = 0; track < TRACK_COUNT; track++) {
-        recorder->batches[track].track = (enum track)track;
-        text_copy(recorder->batches[track].device, NAME_SIZE, device);
-    }
+    text_copy(recorder->beats.device, NAME_SIZE, device);
     return recorder;
 }
 
@@ -144,10 +140,10 @@ void recorder_gap(struct recorder *recorder, enum gap_cause cause)
         break_lane(recorder, &recorder->lanes[i], cause);
 }
 
-void recorder_mark(struct recorder *recorder, enum track track, struct mark mark)
+void recorder_beat(struct recorder *recorder, const struct beat *beat)
 {
-    struct mark_batch *batch = &recorder->batches[track];
-    batch->marks[batch->count++] = mark;
+    struct mark_batch *batch = &recorder->beats;
+    batch->marks[batch->count++] = (struct mark){beat->time_us, (uint8_t)beat->class, beat->rr_ms};
     if (batch->count == MARKS_MOST)
         flush_batch(recorder, batch);
 }
@@ -156,6 +152,5 @@ void recorder_flush(struct recorder *recorder)
 {
     for (size_t i = 0; i < recorder->layout->channel_count; i++)
         flush_lane(recorder, &recorder->lanes[i]);
-    for (int track = 0; track < TRACK_COUNT; track++)
-        flush_batch(recorder, &recorder->batches[track]);
+    flush_batch(recorder, &recorder->beats);
 }

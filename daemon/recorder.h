@@ -1,10 +1,10 @@
-/* Gathers a device's samples and marks into pieces for the writer. What does not fit the writer's
+/* Gathers a device's samples and beats into pieces for the writer. What does not fit the writer's
  * queue is lost, and stored as a gap with that cause. */
 #pragma once
 
 #include "core/records.h"
 #include "core/signal.h"
-#include "storage/marks.h"
+#include "core/timestamp.h"
 #include "storage/writer.h"
 
 struct recorder;
@@ -23,7 +23,7 @@ void recorder_frames(struct recorder *recorder, const int32_t *frames, size_t co
 /* The next frames will not join the last ones. */
 void recorder_gap(struct recorder *recorder, enum gap_cause cause);
 
-void recorder_mark(struct recorder *recorder, enum track track, struct mark mark);
+void recorder_beat(struct recorder *recorder, const struct beat *beat);
 
 /* Submits all that is gathered. A crash loses what came after the last call. */
 void recorder_flush(struct recorder *recorder);

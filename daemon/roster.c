@@ -96,24 +96,25 @@ static size_t index_in(const struct config *config, const char *id)
 }
 
 bool roster_apply(struct roster *roster, const struct config *config,
-                  const int64_t *stored_until_us, struct error *error)
+                  struct device_history *histories, struct error *error)
 {
     /* All closing comes first, since a port may pass from one device to another. */
-    struct device *kept[DEVICES_MAX + 1] = {0};
-    int64_t ended_us[DEVICES_MAX + 1] = {0};
+    struct device *kept[DEVICES_MAX] = {0};
     for (size_t i = 0; i < roster->count; i++) {
         struct device *device = roster->devices[i];
         size_t at = index_in(config, device_id(device));
-        if (at < config->device_count && device_reconfigure(device, &config->devices[at]))
+        if (at == config->device_count)
+            device_close(device);
+        else if (device_reconfigure(device, &config->devices[at]))
             kept[at] = device;
         else
-            ended_us[at] = device_close(device);
+            histories[at] = device_close(device);
     }
     roster->count = 0;
     for (size_t i = 0; i < config->device_count; i++) {
-        struct device *device = kept[i] ? kept[i]
-                                        : device_open(&roster->host, &config->devices[i],
-                                                      MAX(stored_until_us[i], ended_us[i]), error);
+        struct device *device =
+            kept[i] ? kept[i]
+                    : device_open(&roster->host, &config->devices[i], &histories[i], error);
         if (device)
             roster->devices[roster->count++] = device;
     }

@@ -10,10 +10,10 @@ struct roster *roster_new(struct device_host host, struct error *error) MUST_USE
 /* Closes every device. */
 void roster_free(struct roster *roster);
 
-/* Closes, keeps or opens each device as the settings say. `stored_until_us` has an entry for each
+/* Closes, keeps or opens each device as the settings say. `histories` has an entry for each
  * of theirs. One that cannot be opened is left out and fails the call; the others run. */
 bool roster_apply(struct roster *roster, const struct config *config,
-                  const int64_t *stored_until_us, struct error *error) MUST_USE;
+                  struct device_history *histories, struct error *error) MUST_USE;
 
 /* NULL when there is none of that name. */
 struct device *roster_find(const struct roster *roster, const char *id);

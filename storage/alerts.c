@@ -92,7 +92,8 @@ bool alerts_apply(struct db *db, const char *device, const struct condition *con
         if (!condition->present)
             return false;
         begin_alert(device, condition, alert);
-    } else if (condition->present && condition->severity <= alert->severity &&
+    } else if (condition->present && !alert_is_momentary(condition->kind) &&
+               condition->severity <= alert->severity &&
                strcmp(condition->summary, alert->summary) == 0) {
         return false;
     }
@@ -118,8 +119,12 @@ bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, int6
 {
     if (alert->acknowledged_us)
         return false;
-    if (alert->state == ALERT_OPEN)
+    if (alert->state == ALERT_OPEN && alert_is_momentary(alert->kind)) {
+        alert->state = ALERT_RESOLVED;
+        alert->ended_us = MAX(now_us, alert->started_us);
+    } else if (alert->state == ALERT_OPEN) {
         alert->state = ALERT_ACKNOWLEDGED;
+    }
     alert->acknowledged_us = now_us;
     text_copy(alert->acknowledged_by, sizeof alert->acknowledged_by, by);
     save_revision(db, alert, now_us);

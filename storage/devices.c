@@ -14,7 +14,8 @@ void devices_register(struct db *db, const char *device, const char *driver,
             " ON CONFLICT (name) DO UPDATE SET driver = excluded.driver",
             TEXT(device), TEXT(driver));
     int64_t device_id = devices_find(db, device);
-    SQL_RUN(db, "UPDATE channels SET position = NULL WHERE device_id = ?", INT(device_id));
+    if (layout->channel_count > 0)
+        SQL_RUN(db, "UPDATE channels SET position = NULL WHERE device_id = ?", INT(device_id));
     for (size_t i = 0; i < layout->channel_count; i++)
         SQL_RUN(db,
                 "INSERT INTO channels (device_id, name, position, rate_hz, uv_per_count, baseline)"
@@ -22,6 +23,17 @@ void devices_register(struct db *db, const char *device, const char *driver,
                 " SET position = ?3, rate_hz = ?4, uv_per_count = ?5, baseline = ?6",
                 INT(device_id), TEXT(layout->channels[i].name), INT(i), REAL(layout->rate_hz),
                 REAL(layout->channels[i].uv_per_count), INT(layout->channels[i].baseline));
+}
+
+void devices_add_channel(struct db *db, int64_t device_id, struct stored_channel *channel)
+{
+    channel->id =
+        SQL_INTEGER(db,
+                    "INSERT INTO channels (device_id, name, rate_hz, uv_per_count, baseline)"
+                    " VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (device_id, name) DO UPDATE"
+                    " SET rate_hz = ?3, uv_per_count = ?4, baseline = ?5 RETURNING id",
+                    INT(device_id), TEXT(channel->name), REAL(channel->rate_hz),
+                    REAL(channel->uv_per_count), INT(channel->baseline));
 }
 
 int64_t devices_find(struct db *db, const char *device)

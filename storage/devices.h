@@ -17,6 +17,9 @@ struct stored_channel {
 void devices_register(struct db *db, const char *device, const char *driver,
                       const struct signal_layout *layout);
 
+/* The same for one channel that is not of the live signal. Fills in its id. */
+void devices_add_channel(struct db *db, int64_t device_id, struct stored_channel *channel);
+
 /* 0 when there is none of that name. */
 int64_t devices_find(struct db *db, const char *device);
 

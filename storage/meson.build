@@ -2,6 +2,6 @@ storage_needs = [core, flac, sodium, sqlite, threads]
 storage = declare_dependency(
   dependencies: storage_needs,
   link_with: static_library('storage',
-    'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'marks.c', 'outbox.c',
-    'readers.c', 'schema.c', 'tokens.c', 'waveform.c', 'writer.c',
+    'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'identity.c',
+    'marks.c', 'measurements.c', 'outbox.c', 'readers.c', 'schema.c', 'tokens.c', 'waveform.c', 'writer.c',
     dependencies: storage_needs))

@@ -21,7 +21,8 @@ static const char format_1[] =
     " hash BLOB NOT NULL UNIQUE, role TEXT NOT NULL, created_us INTEGER NOT NULL) STRICT;"
 
     "CREATE TABLE devices (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,"
-    " driver TEXT NOT NULL, model TEXT, serial TEXT) STRICT;"
+    " driver TEXT NOT NULL, model TEXT, serial TEXT, event_log INTEGER, next_event INTEGER,"
+    " next_electrogram INTEGER) STRICT;"
 
     "CREATE TABLE channels (id INTEGER PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
     " name TEXT NOT NULL, position INTEGER, rate_hz REAL NOT NULL, uv_per_count REAL NOT NULL,"

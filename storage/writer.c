@@ -26,6 +26,7 @@ struct job {
     struct job *next;
     writer_job *run;
     struct caller *caller; /* NULL for a submitted job */
+    uint64_t number;       /* of a submitted job */
     size_t size;
     alignas(max_align_t) unsigned char argument[];
 };
@@ -40,6 +41,7 @@ struct writer {
     pthread_cond_t work, finished;
     struct job *first, **last;
     bool woken, stopping;
+    uint64_t submitted, stored; /* the last job's number in each state */
     struct writer_health health;
 };
 
@@ -53,6 +55,7 @@ static struct timespec in_seconds(int seconds)
 
 static void enqueue(struct writer *writer, struct job *job)
 {
+    job->number = job->caller ? 0 : ++writer->submitted;
     *writer->last = job;
     writer->last = &job->next;
     writer->health.queued_bytes += job->size;
@@ -68,6 +71,8 @@ static void finish(struct writer *writer, struct job *job, const struct error *f
             *job->caller->error = *failure;
         pthread_cond_broadcast(&writer->finished);
     }
+    if (!failure)
+        writer->stored = MAX(writer->stored, job->number);
     writer->health.queued_bytes -= job->size;
     free(job);
 }
@@ -279,4 +284,20 @@ struct writer_health writer_health(struct writer *writer)
     struct writer_health health = writer->health;
     pthread_mutex_unlock(&writer->lock);
     return health;
+}
+
+uint64_t writer_ticket(struct writer *writer)
+{
+    pthread_mutex_lock(&writer->lock);
+    uint64_t ticket = writer->submitted;
+    pthread_mutex_unlock(&writer->lock);
+    return ticket;
+}
+
+bool writer_has_stored(struct writer *writer, uint64_t ticket)
+{
+    pthread_mutex_lock(&writer->lock);
+    bool stored = writer->stored >= ticket;
+    pthread_mutex_unlock(&writer->lock);
+    return stored;
 }

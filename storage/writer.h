@@ -33,6 +33,10 @@ bool writer_submit(struct writer *writer, enum job_weight weight, writer_job *jo
                    const void *argument, size_t size) MUST_USE;
 void writer_wake(struct writer *writer);
 
+/* A ticket for all that has been submitted so far, and whether that much is committed. */
+uint64_t writer_ticket(struct writer *writer);
+bool writer_has_stored(struct writer *writer, uint64_t ticket);
+
 /* Runs a job and waits for its commit. On failure the job has changed nothing and never will. */
 bool writer_call(struct writer *writer, writer_job *job, void *argument,
                  struct error *error) MUST_USE;

@@ -133,7 +133,8 @@ def test_garbage_is_counted_and_stored_as_a_gap(gateway, chest):
     assert gateway.get("devices/chest")["counters"] == {
         "received_bytes": sum(len(f"{sample}\n") for sample in sinus(68)) + len(garbage),
         "frames": 68 * RATE_HZ, "dropped_bytes": len(garbage.replace(b"\n", b"")),
-        "dropped_frames": 3, "connections": 1}
+        "dropped_frames": 3, "connections": 1,
+        "events": 0, "lost_events": 0, "wrong_keys": 0, "replays": 0}
 
 
 def test_a_port_that_is_absent_then_unplugged_then_renumbered(gateway, chest):

@@ -3,9 +3,17 @@
 #pragma once
 
 #include "core/device.h"
-#include "core/parameters.h"
+#include "core/error.h"
+#include "core/event.h"
 
-/* Called from within `feed`, in the order of the stream. */
+enum driver_refusal {
+    REFUSED_KEY,     /* the device holds another key */
+    REFUSED_REPLAY,  /* a genuine frame came again */
+    REFUSED_VERSION, /* it speaks no version of the protocol that we do */
+    REFUSAL_COUNT,
+};
+
+/* Called from within the driver's functions, in the order of the stream. */
 struct driver_sink {
     void *context;
     /* `count` frames of the driver's layout. SAMPLE_MISSING means that the lead is off. */
@@ -14,16 +22,53 @@ struct driver_sink {
     void (*dropped)(void *context, size_t bytes, size_t frames);
     /* The device's own settings: first after each connection, then when they change. */
     void (*settings)(void *context, const struct parameters *settings);
+    /* Takes all the bytes for the device, or none. */
+    bool (*send)(void *context, const uint8_t *bytes, size_t count);
+
+    /* For a device that can be programmed: what it takes, after each connection; */
+    void (*ranges)(void *context, const struct parameter_ranges *ranges);
+    /* and that it turned down the last request. Success shows only in its settings. */
+    void (*program_refused)(void *context, const char *reason);
+
+    /* The rest is for a device that says who it is, and has a clock. Times are on that clock, which
+     * never runs backward between two calls of `identified`. */
+
+    /* A session has begun, with this layout from now on. Returns the place from which events are
+     * wanted, which is at 0 for a log that is not known. */
+    struct event_cursor (*identified)(void *context, const struct device_identity *identity,
+                                      const struct signal_layout *layout, uint64_t log);
+    void (*refused)(void *context, enum driver_refusal refusal);
+    /* The device's time now. It comes before any other time, and then about every second. */
+    void (*clock)(void *context, int64_t time_us);
+    void (*timed_frames)(void *context, int64_t time_us, const int32_t *frames, size_t count);
+    /* In the order of their numbers. After false, the same one must be offered again later. */
+    bool (*event)(void *context, const struct device_event *event);
+    bool (*electrogram)(void *context, const struct stored_electrogram *electrogram);
+    void (*interrogation)(void *context, const struct interrogation *interrogation);
 };
 
 struct driver {
     struct driver_spec spec;
+    /* Without channels where only the device can tell. */
     struct signal_layout (*layout)(const struct device_config *config);
     /* The state for one connection, which may begin in the middle of a frame. */
     void *(*open)(const struct device_config *config, struct driver_sink sink);
     void (*feed)(void *state, const uint8_t *bytes, size_t count);
     /* The connection is over: hands on or counts as dropped what is held back, and frees. */
     void (*close)(void *state);
+
+    /* The rest may be NULL. */
+
+    /* About ten times a second, with the time since the call before. */
+    void (*tick)(void *state, int64_t elapsed_us);
+    /* All before the cursor is on disk, so the device may forget it. */
+    void (*committed)(void *state, const struct event_cursor *cursor);
+    /* Asks until the device has answered. False when it is of a kind that cannot. */
+    bool (*interrogate)(void *state);
+    /* Sends a whole set of settings, each within its range. */
+    bool (*program)(void *state, const struct parameters *settings, struct error *error);
+    /* Asks for the device's own emergency pacing. */
+    bool (*emergency)(void *state, struct error *error);
 };
 
 /* NULL when there is none of that name. */

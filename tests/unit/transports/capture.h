@@ -49,8 +49,10 @@ static inline void capture_in_pieces(struct capture *capture, const struct drive
     struct device_config config = {.layout.channel_count = channel_count};
     memset(capture, 0, sizeof *capture);
     capture->channel_count = driver->layout(&config).channel_count;
-    void *state = driver->open(
-        &config, (struct driver_sink){capture, capture_frames, capture_dropped, capture_settings});
+    void *state = driver->open(&config, (struct driver_sink){.context = capture,
+                                                             .frames = capture_frames,
+                                                             .dropped = capture_dropped,
+                                                             .settings = capture_settings});
     uint64_t seed = count;
     for (size_t at = 0, piece; at < count; at += piece) {
         piece = (size_t)random_between(&seed, 1, (int64_t)piece_max);

@@ -1,0 +1,12 @@
+#include "core/measurement.h"
+
+const char *const measurement_names[] = {
+    [MEASURED_BATTERY_V] = "battery_v",
+    [MEASURED_A_IMPEDANCE_OHM] = "a_impedance_ohm",
+    [MEASURED_V_IMPEDANCE_OHM] = "v_impedance_ohm",
+    [MEASURED_A_SENSED_MV] = "a_sensed_mv",
+    [MEASURED_V_SENSED_MV] = "v_sensed_mv",
+    [MEASURED_A_PACED_PERCENT] = "a_paced_percent",
+    [MEASURED_V_PACED_PERCENT] = "v_paced_percent",
+    [MEASURED_MODE_SWITCH_PERCENT] = "mode_switch_percent",
+};

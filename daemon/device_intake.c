@@ -1,0 +1,212 @@
+/* Takes what a device's driver yields to analysis and to storage. */
+#include <string.h>
+
+#include "core/log.h"
+#include "daemon/device_state.h"
+#include "transports/serial/serial.h"
+
+/* The pace of the clock of a device that has no signal. */
+#define NO_SIGNAL_RATE_HZ 1000
+
+static void on_condition(void *context, const struct condition *condition)
+{
+    struct device *device = context;
+    if (condition->present)
+        log_warning("%s: %s alert: %s", device->config.id, severity_names[condition->severity],
+                    alert_kind_names[condition->kind]);
+    device_flush(device);
+    ledger_condition(&device->ledger, condition);
+}
+
+bool intake_begin(struct device *device, const struct signal_layout *layout, int64_t signal_end_us,
+                  struct error *error)
+{
+    const struct signal_layout none = {.rate_hz = NO_SIGNAL_RATE_HZ};
+    const struct signal_layout *const choices[] = {layout->channel_count ? layout : &none, &none};
+    size_t tried = 0;
+    for (; !device->monitor && tried < COUNT_OF(choices); tried++) {
+        intake_end(device);
+        device->layout = *choices[tried];
+        device->recorder = recorder_new(device->ledger.writer, device->config.id, &device->layout);
+        device->rules = alert_rules_new(&device->layout, &device->config.thresholds,
+                                        (struct condition_sink){device, on_condition});
+        device->monitor =
+            monitor_new((struct monitor_parts){&device->layout, &device->config.thresholds,
+                                               &device->ledger, device->recorder, device->rules},
+                        signal_end_us, error);
+    }
+    ledger_register(&device->ledger, device->config.driver, &device->layout);
+    return tried == 1;
+}
+
+void intake_end(struct device *device)
+{
+    monitor_free(device->monitor);
+    alert_rules_free(device->rules);
+    if (device->recorder)
+        recorder_free(device->recorder);
+    device->monitor = NULL;
+    device->rules = NULL;
+    device->recorder = NULL;
+}
+
+static void hear(struct device *device, size_t count, bool enough)
+{
+    device->counters.frames += (int64_t)count;
+    liveness_hear(&device->liveness, s_to_us((double)count / device->layout.rate_hz), enough,
+                  s_to_us(device->config.thresholds.silent_s));
+    if (device->liveness.starved_us == 0)
+        alert_rules_heard(device->rules, device->last_contact_us);
+}
+
+static int64_t note_contact(struct device *device)
+{
+    device->last_contact_us = timestamp_now();
+    return device->last_contact_us;
+}
+
+static void on_frames(void *context, const int32_t *frames, size_t count)
+{
+    struct device *device = context;
+    monitor_frames(device->monitor, frames, count, note_contact(device));
+    /* A rare report that the leads are off is all that such a device has to say. */
+    hear(device, count, monitor_all_off(device->monitor));
+}
+
+static void on_dropped(void *context, size_t bytes, size_t frames)
+{
+    struct device *device = context;
+    device->counters.dropped_bytes += (int64_t)bytes;
+    device->counters.dropped_frames += (int64_t)frames;
+    monitor_lost(device->monitor, frames);
+}
+
+static void on_settings(void *context, const struct parameters *settings)
+{
+    const struct device *device = context;
+    ledger_settings(&device->ledger, timestamp_now(), settings);
+}
+
+static bool on_send(void *context, const uint8_t *bytes, size_t count)
+{
+    struct device *device = context;
+    return device->serial && serial_write(device->serial, bytes, count);
+}
+
+static bool layouts_equal(const struct signal_layout *a, const struct signal_layout *b)
+{
+    bool equal =
+        a->channel_count == b->channel_count && (a->channel_count == 0 || a->rate_hz == b->rate_hz);
+    for (size_t i = 0; equal && i < a->channel_count; i++) {
+        const struct channel *x = &a->channels[i], *y = &b->channels[i];
+        equal = strcmp(x->name, y->name) == 0 && x->kind == y->kind &&
+                x->uv_per_count == y->uv_per_count && x->baseline == y->baseline;
+    }
+    return equal;
+}
+
+static struct event_cursor on_identified(void *context, const struct device_identity *identity,
+                                         const struct signal_layout *layout, uint64_t log)
+{
+    struct device *device = context;
+    struct error error;
+    bool same = strcmp(identity->serial, device->identity.serial) == 0;
+    bool afresh = !same || !layouts_equal(layout, &device->layout);
+    log_info("%s: authenticated as a %s", device->config.id, identity->model);
+    monitor_interrupt(device->monitor, GAP_LINK);
+    device_flush(device);
+    int64_t signal_end_us = same ? monitor_state(device->monitor).end_us : 0;
+    struct event_cursor cursor = event_store_cursor(device->events);
+    if (!same || cursor.log != log)
+        cursor = (struct event_cursor){.log = log};
+
+    /* The former device's last records go in before the name passes to the new one. */
+    event_store_free(device->events);
+    if (afresh)
+        intake_end(device);
+    ledger_identify(&device->ledger, device->config.driver, identity);
+    device->events = event_store_new(device->ledger.writer, device->config.id, cursor);
+    if (afresh && !intake_begin(device, layout, signal_end_us, &error))
+        log_error("%s: its signal cannot be used: %s", device->config.id, error.message);
+    device->identity = *identity;
+    device->why_refused = NULL;
+    device->interrogate_in_us = 0;
+    return cursor;
+}
+
+static void on_refused(void *context, enum driver_refusal refusal)
+{
+    static const char *const reasons[] = {
+        [REFUSED_KEY] = "the device holds another key than the one in key_file",
+        [REFUSED_REPLAY] = "a frame that had come before was refused",
+        [REFUSED_VERSION] = "the device speaks another version of the link protocol",
+    };
+    struct device *device = context;
+    int64_t count = ++device->counters.refusals[refusal];
+    /* At each doubling, so that a flood cannot fill the journal. */
+    if ((count & (count - 1)) == 0)
+        log_warning("%s: %s (%lld so far)", device->config.id, reasons[refusal], (long long)count);
+    if (refusal != REFUSED_REPLAY)
+        device->why_refused = reasons[refusal];
+}
+
+static void on_clock(void *context, int64_t time_us)
+{
+    struct device *device = context;
+    device->why_refused = NULL;
+    monitor_device_time(device->monitor, time_us, note_contact(device));
+    hear(device, 0, true);
+}
+
+static void on_timed_frames(void *context, int64_t time_us, const int32_t *frames, size_t count)
+{
+    struct device *device = context;
+    if (device->layout.channel_count == 0)
+        return;
+    monitor_timed_frames(device->monitor, time_us, frames, count, note_contact(device));
+    hear(device, count, true);
+}
+
+static int64_t wall_time(const struct device *device, int64_t device_us)
+{
+    return monitor_wall_time(device->monitor, device_us, timestamp_now());
+}
+
+static bool on_event(void *context, const struct device_event *event)
+{
+    struct device *device = context;
+    struct device_event timed = *event;
+    timed.time_us = wall_time(device, event->time_us);
+    if (!event_store_add(device->events, &timed))
+        return false;
+    device->counters.events++;
+    if (event->kind == EVENT_LOSS) {
+        device->counters.lost_events += event->loss.count;
+        log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,
+                    (long long)event->loss.count);
+    }
+    return true;
+}
+
+static bool on_electrogram(void *context, const struct stored_electrogram *electrogram)
+{
+    struct device *device = context;
+    struct stored_electrogram timed = *electrogram;
+    timed.start_us = wall_time(device, electrogram->start_us);
+    return event_store_add_electrogram(device->events, &timed);
+}
+
+struct driver_sink intake_sink(struct device *device)
+{
+    return (struct driver_sink){.context = device,
+                                .frames = on_frames,
+                                .dropped = on_dropped,
+                                .settings = on_settings,
+                                .send = on_send,
+                                .identified = on_identified,
+                                .refused = on_refused,
+                                .clock = on_clock,
+                                .timed_frames = on_timed_frames,
+                                .event = on_event,
+                                .electrogram = on_electrogram};
+}

@@ -1,0 +1,47 @@
+/* What the files that make up a device share. For them alone. */
+#pragma once
+
+#include "daemon/device.h"
+#include "daemon/event_store.h"
+#include "daemon/liveness.h"
+#include "daemon/monitor.h"
+#include "transports/drivers/driver.h"
+
+struct counters {
+    int64_t connections, received_bytes, frames, dropped_bytes, dropped_frames;
+    int64_t events, lost_events;
+    int64_t refusals[REFUSAL_COUNT];
+};
+
+struct device {
+    struct device_config config;
+    const struct driver *driver;
+    struct ledger ledger;
+    struct serial *serial;
+    void *connection;        /* the driver's state; NULL while the port is down */
+    struct error why_down;   /* as last logged */
+    const char *why_refused; /* NULL unless the last handshake failed */
+    struct liveness liveness;
+    int64_t last_contact_us;
+    int64_t interrogate_in_us;
+    struct counters counters;
+
+    /* These are made anew when another device, or another layout, turns up on the port. */
+    struct device_identity identity;
+    struct signal_layout layout;
+    struct recorder *recorder;
+    struct alert_rules *rules;
+    struct monitor *monitor;
+    struct event_store *events;
+};
+
+/* Makes what takes in a signal of this layout, and registers it. On failure the device is left
+ * with no channels. */
+bool intake_begin(struct device *device, const struct signal_layout *layout, int64_t signal_end_us,
+                  struct error *error) MUST_USE;
+void intake_end(struct device *device);
+
+/* Where the driver's records go. */
+struct driver_sink intake_sink(struct device *device);
+
+const char *device_silence_cause(const struct device *device);

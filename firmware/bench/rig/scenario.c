@@ -174,7 +174,7 @@ bool scenario_check(const struct scenario *scenario, struct error *error)
     struct refusal refusal = settings_check(&scenario->settings);
     if (refusal.reason)
         return FAIL(
-            error, "%s = %s is refused: %s", setting_specs[refusal.setting].name,
+            error, "%s, at %s, %s", setting_specs[refusal.setting].name,
             setting_format(refusal.setting, scenario->settings.values[refusal.setting]).text,
             refusal.reason);
     /* A rehearsal, so that no change can fail in the middle of a run. */

@@ -87,6 +87,18 @@ static void on_settings(void *context, const struct parameters *settings)
     ledger_settings(&device->ledger, timestamp_now(), settings);
 }
 
+static void on_ranges(void *context, const struct parameter_ranges *ranges)
+{
+    struct device *device = context;
+    device->ranges = *ranges;
+}
+
+static void on_program_refused(void *context, const char *reason)
+{
+    const struct device *device = context;
+    log_warning("%s: it refused new settings: %s", device->config.id, reason);
+}
+
 static bool on_send(void *context, const uint8_t *bytes, size_t count)
 {
     struct device *device = context;
@@ -203,6 +215,8 @@ struct driver_sink intake_sink(struct device *device)
                                 .dropped = on_dropped,
                                 .settings = on_settings,
                                 .send = on_send,
+                                .ranges = on_ranges,
+                                .program_refused = on_program_refused,
                                 .identified = on_identified,
                                 .refused = on_refused,
                                 .clock = on_clock,

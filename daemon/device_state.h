@@ -25,6 +25,7 @@ struct device {
     int64_t last_contact_us;
     int64_t interrogate_in_us;
     struct counters counters;
+    struct parameter_ranges ranges;
 
     /* These are made anew when another device, or another layout, turns up on the port. */
     struct device_identity identity;

@@ -1,2 +1,3 @@
 subdir('pacing')
+subdir('link')
 subdir('bench')

@@ -22,6 +22,19 @@ struct measurements {
     double values[MEASUREMENT_KIND_COUNT];
 };
 
+struct measurement {
+    enum measurement_kind kind;
+    int64_t time_us;
+    double value;
+};
+
+/* The values of one kind over some length of time. */
+struct trend_bucket {
+    int64_t start_us;
+    int64_t count;
+    double least, mean, most;
+};
+
 /* These are stored. */
 extern const char *const measurement_names[MEASUREMENT_KIND_COUNT];
 

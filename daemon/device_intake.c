@@ -208,6 +208,14 @@ static bool on_electrogram(void *context, const struct stored_electrogram *elect
     return event_store_add_electrogram(device->events, &timed);
 }
 
+static void on_interrogation(void *context, const struct interrogation *interrogation)
+{
+    struct device *device = context;
+    struct interrogation timed = *interrogation;
+    timed.time_us = wall_time(device, interrogation->time_us);
+    ledger_interrogation(&device->ledger, &timed);
+}
+
 struct driver_sink intake_sink(struct device *device)
 {
     return (struct driver_sink){.context = device,
@@ -222,5 +230,6 @@ struct driver_sink intake_sink(struct device *device)
                                 .clock = on_clock,
                                 .timed_frames = on_timed_frames,
                                 .event = on_event,
+                                .interrogation = on_interrogation,
                                 .electrogram = on_electrogram};
 }

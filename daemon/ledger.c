@@ -4,11 +4,13 @@
 
 #include "core/log.h"
 #include "core/memory.h"
+#include "formats/json_followup.h"
 #include "formats/json_records.h"
 #include "storage/alerts.h"
 #include "storage/devices.h"
 #include "storage/episodes.h"
 #include "storage/identity.h"
+#include "storage/interrogations.h"
 
 /* Every job's argument starts with one of these. */
 struct heading {
@@ -178,6 +180,26 @@ void ledger_settings(const struct ledger *ledger, int64_t time_us,
 {
     struct settings_job job = {.time_us = time_us, .settings = *settings};
     submit(ledger, JOB_VITAL, store_settings, &job.heading, sizeof job);
+}
+
+struct interrogation_job {
+    struct heading heading;
+    struct interrogation interrogation;
+};
+
+static void store_interrogation(struct db *db, void *argument)
+{
+    const struct interrogation_job *job = argument;
+    const char *device = job->heading.device;
+    struct followup stored = interrogations_add(db, devices_find(db, device), &job->interrogation);
+    feed_change(db, "interrogation", device, json_interrogation(&stored));
+}
+
+/* One that finds the queue full costs little: the next one's period covers its own. */
+void ledger_interrogation(const struct ledger *ledger, const struct interrogation *interrogation)
+{
+    struct interrogation_job job = {.interrogation = *interrogation};
+    submit(ledger, JOB_BULK, store_interrogation, &job.heading, sizeof job);
 }
 
 struct retirement {

@@ -27,6 +27,7 @@ void ledger_condition(const struct ledger *ledger, const struct condition *condi
 /* With `news`, it also goes into the change feed. */
 void ledger_episode(const struct ledger *ledger, const struct episode *episode, bool news);
 
+void ledger_interrogation(const struct ledger *ledger, const struct interrogation *interrogation);
 void ledger_settings(const struct ledger *ledger, int64_t time_us,
                      const struct parameters *settings);
 

@@ -3,5 +3,6 @@ storage = declare_dependency(
   dependencies: storage_needs,
   link_with: static_library('storage',
     'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'identity.c',
-    'marks.c', 'measurements.c', 'outbox.c', 'readers.c', 'schema.c', 'tokens.c', 'waveform.c', 'writer.c',
+    'interrogations.c', 'marks.c', 'measurements.c', 'outbox.c', 'readers.c', 'schema.c',
+    'tokens.c', 'waveform.c', 'writer.c',
     dependencies: storage_needs))

@@ -13,6 +13,10 @@ struct api_host {
     /* Add what is not in the database to these objects. */
     void (*describe_gateway)(void *context, json_t *status);
     void (*describe_device)(void *context, const char *device, json_t *description);
+    /* Asks the device, without waiting for its answer. NULL where no daemon runs. */
+    bool (*interrogate)(void *context, const char *device, struct error *why_not);
+    /* True while a server is being stopped, which waits for its requests. */
+    bool (*closing)(void *context);
 };
 
 struct api {

@@ -39,9 +39,10 @@ static void add_device(void *context, const char *device, const char *driver)
     const struct call *call = listing->call;
     if (listing->only && strcmp(listing->only, device) != 0)
         return;
-    json_t *description =
-        json_pack("{ss ss ss so}", "id", device, "driver", driver, "state", "removed", "channels",
-                  channels_json(call->db, devices_find(call->db, device)));
+    int64_t device_id = devices_find(call->db, device);
+    json_t *description = json_pack("{ss ss ss so}", "id", device, "driver", driver, "state",
+                                    "removed", "channels", channels_json(call->db, device_id));
+    json_object_update_new(description, followup_json(call->db, device_id));
     call->api->host.describe_device(call->api->host.context, device, description);
     json_array_append_new(listing->items, description);
 }

@@ -12,6 +12,15 @@ void get_settings(struct call *call);
 void get_beats(struct call *call);
 void get_episodes(struct call *call);
 
+void get_measurements(struct call *call);
+void get_trends(struct call *call);
+
+void get_markers(struct call *call);
+void get_settings_history(struct call *call);
+void get_interrogations(struct call *call);
+void get_histograms(struct call *call);
+void post_interrogate(struct call *call);
+
 void get_waveform(struct call *call);
 void get_strip(struct call *call);
 
@@ -24,5 +33,8 @@ void post_ack(struct call *call);
 /* The gateway's state, as /status and the MQTT status message give it. */
 json_t *status_json(const struct api *api, struct db *db);
 json_t *beats_json(struct db *db, int64_t device_id, struct page *page);
+json_t *markers_json(struct db *db, int64_t device_id, struct page *page);
+/* What a device's description says of its identity, battery and last interrogation. */
+json_t *followup_json(struct db *db, int64_t device_id);
 /* The alert that the path names. Otherwise replies with 404 and is false. */
 bool call_alert(struct call *call, struct alert *alert) MUST_USE;

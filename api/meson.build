@@ -4,4 +4,5 @@ api = declare_dependency(
   link_with: static_library('api',
     'alerts.c', 'call.c', 'changes.c', 'devices.c', 'feed.c', 'local_user.c', 'routes.c',
     'server.c', 'status.c', 'waveform.c', 'waveform_stream.c',
+    'followup.c', 'measurements.c',
     dependencies: api_needs))

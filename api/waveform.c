@@ -11,6 +11,8 @@
 #define USUAL_LENGTH_US (10 * US_PER_S)
 /* More than the longest strip holds at 300 beats a minute. */
 #define STRIP_MAX_BEATS 2000
+/* The same for markers, with an atrium that fibrillates at 600. */
+#define STRIP_MAX_MARKERS 4000
 
 void get_waveform(struct call *call)
 {
@@ -49,10 +51,12 @@ void get_strip(struct call *call)
     int64_t device_id = devices_find(call->db, alert.device);
     struct page page = {.range = {alert.strip_from_us, alert.strip_to_us},
                         .limit = STRIP_MAX_BEATS};
+    struct page markers = {.range = page.range, .limit = STRIP_MAX_MARKERS};
     AUTO_FREE char *opening = json_into_text(
-        json_pack("{ss ss so so so s[]}", "alert", alert.id, "device", alert.device, "from",
+        json_pack("{ss ss so so so so s[]}", "alert", alert.id, "device", alert.device, "from",
                   json_time(alert.strip_from_us), "to", json_time(alert.strip_to_us), "beats",
-                  beats_json(call->db, device_id, &page), "channels"));
+                  beats_json(call->db, device_id, &page), "markers",
+                  markers_json(call->db, device_id, &markers), "channels"));
     /* The channels are streamed into that last, empty array. */
     static const char closing[] = "]}";
     opening[strlen(opening) - strlen(closing)] = '\0';
@@ -69,5 +73,7 @@ void get_strip(struct call *call)
                 "the strip is too broken up to send whole; ask for its waveform in parts");
             return;
         }
+        if (!channels[i].live)
+            waveform_stream_drop_if_empty(stream);
     }
 }

@@ -222,6 +222,16 @@ bool waveform_stream_add(struct waveform_stream *stream, struct db *db,
     return true;
 }
 
+void waveform_stream_drop_if_empty(struct waveform_stream *stream)
+{
+    struct waveform *last = &stream->traces[stream->trace_count - 1].waveform;
+    for (size_t i = 0; i < last->block_count; i++)
+        if (has_samples_in(&last->blocks[i], stream->range))
+            return;
+    waveform_free(last);
+    stream->trace_count--;
+}
+
 struct response waveform_stream_response(struct waveform_stream *stream)
 {
     return (struct response){.status = MHD_HTTP_OK,

@@ -14,5 +14,8 @@ struct waveform_stream *waveform_stream_new(struct span range, const char *openi
 bool waveform_stream_add(struct waveform_stream *stream, struct db *db,
                          const struct stored_channel *channel) MUST_USE;
 
+/* Takes back the channel added last, unless it has a sample in the range. */
+void waveform_stream_drop_if_empty(struct waveform_stream *stream);
+
 /* The response takes over the stream. */
 struct response waveform_stream_response(struct waveform_stream *stream);

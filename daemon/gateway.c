@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -25,6 +26,7 @@ struct gateway {
     struct uplink *uplink;
     struct server *server, *control;
     size_t published_receiving;
+    atomic_bool closing;
 
     /* Guards the rest, and every device. The loop holds it while it handles an event, and must not
      * wait for a reader or another thread meanwhile: they take it while they hold a reader. */
@@ -67,6 +69,31 @@ static void describe_device(void *context, const char *id, json_t *description)
     if (device)
         device_describe(device, description);
     pthread_mutex_unlock(&gateway->lock);
+}
+
+static bool interrogate(void *context, const char *id, struct error *why_not)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    struct device *device = roster_find(gateway->roster, id);
+    bool asked = device ? device_interrogate(device, why_not)
+                        : FAIL(why_not, "'%s' is not among the configured devices", id);
+    pthread_mutex_unlock(&gateway->lock);
+    return asked;
+}
+
+static bool is_closing(void *context)
+{
+    const struct gateway *gateway = context;
+    return gateway->closing;
+}
+
+/* The loop stands still meanwhile, so requests that wait for a device must give up. */
+static void close_server(struct gateway *gateway, struct server *server)
+{
+    gateway->closing = true;
+    server_stop(server);
+    gateway->closing = false;
 }
 
 static void do_nothing(struct db *db, void *argument)
@@ -127,7 +154,7 @@ static bool serve_on(struct gateway *gateway, const struct api_config *config, s
         listener < 0 ? NULL : server_start(&gateway->api, listener, false, error);
     if (!server)
         return false;
-    server_stop(gateway->server);
+    close_server(gateway, gateway->server);
     gateway->server = server;
     pthread_mutex_lock(&gateway->lock);
     text_copy(gateway->url, sizeof gateway->url, url);
@@ -166,7 +193,8 @@ struct gateway *gateway_start(sd_event *loop, struct config *config, struct erro
                                 .config = config,
                                 .folder_lock = -1,
                                 .started_monotonic_us = timestamp_monotonic(),
-                                .api.host = {gateway, host_feed, describe_gateway, describe_device},
+                                .api.host = {gateway, host_feed, describe_gateway, describe_device,
+                                             interrogate, is_closing},
                                 .uplink = uplink_new(&gateway->api),
                                 .lock = PTHREAD_MUTEX_INITIALIZER};
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);
@@ -238,8 +266,8 @@ bool gateway_reload(struct gateway *gateway, struct config *config, struct error
 
 bool gateway_stop(struct gateway *gateway, struct error *error)
 {
-    server_stop(gateway->server);
-    server_stop(gateway->control);
+    close_server(gateway, gateway->server);
+    close_server(gateway, gateway->control);
     if (gateway->control)
         control_remove(gateway->config->data_dir);
     pthread_mutex_lock(&gateway->lock);

@@ -11,8 +11,7 @@ static const char *const series_names[SERIES_COUNT] = {
     [SERIES_V_PACED] = "v_paced",
 };
 
-/* To three decimals: a battery's millivolts. */
-static json_t *json_value(double value)
+json_t *json_value(double value)
 {
     return json_number(round(value * 1000) / 1000);
 }
@@ -81,10 +80,10 @@ json_t *json_measurement(const struct measurement *measurement)
                      measurement_names[measurement->kind], "value", json_value(measurement->value));
 }
 
-json_t *json_trend_bucket(const struct trend_bucket *bucket)
+json_t *json_trend_bucket(const char *name, const struct trend_bucket *bucket)
 {
-    return json_pack("{so sI so so so}", "start", json_time(bucket->start_us), "count",
-                     (json_int_t)bucket->count, "least", json_value(bucket->least), "mean",
+    return json_pack("{ss so sI so so so}", "name", name, "start", json_time(bucket->start_us),
+                     "count", (json_int_t)bucket->count, "least", json_value(bucket->least), "mean",
                      json_value(bucket->mean), "most", json_value(bucket->most));
 }
 

@@ -3,7 +3,7 @@
 #include "storage/sql.h"
 
 #define SELECT_CHANNELS                                                                            \
-    "SELECT id, name, rate_hz, uv_per_count, baseline FROM channels"                               \
+    "SELECT id, name, rate_hz, uv_per_count, baseline, position NOT NULL FROM channels"            \
     " WHERE device_id = ?1 AND (?2 IS NULL OR name = ?2) ORDER BY position NULLS LAST, id"
 
 void devices_register(struct db *db, const char *device, const char *driver,
@@ -58,7 +58,8 @@ static size_t read_channels(struct db *db, int64_t device_id, const char *name,
         channels[count] = (struct stored_channel){.id = sql_int(&rows, 0),
                                                   .rate_hz = sql_real(&rows, 2),
                                                   .uv_per_count = sql_real(&rows, 3),
-                                                  .baseline = (int32_t)sql_int(&rows, 4)};
+                                                  .baseline = (int32_t)sql_int(&rows, 4),
+                                                  .live = sql_int(&rows, 5) != 0};
         text_copy(channels[count].name, NAME_SIZE, sql_text(&rows, 1));
     }
     return count;
@@ -112,4 +113,22 @@ bool devices_put_settings(struct db *db, int64_t device_id, int64_t time_us,
                 TEXT(settings->items[i].name), TEXT(settings->items[i].word),
                 REAL(settings->items[i].number));
     return true;
+}
+
+void devices_each_settings(struct db *db, int64_t device_id, struct page *page,
+                           void (*visit)(void *, const struct settings_entry *), void *context)
+{
+    AUTO_ROWS rows = SQL_QUERY(
+        db,
+        "SELECT id, time_us, (SELECT max(id) FROM settings WHERE device_id = ?1 AND id < entry.id)"
+        " FROM settings AS entry WHERE device_id = ?1 AND id < ?2 AND time_us >= ?3"
+        " AND time_us < ?4 ORDER BY id DESC",
+        INT(device_id), INT(page->after ? page->after : INT64_MAX), INT(page->range.start_us),
+        INT(page->range.end_us));
+    while (sql_next(&rows) && page_take(page, sql_int(&rows, 0))) {
+        struct settings_entry entry = {.id = sql_int(&rows, 0), .time_us = sql_int(&rows, 1)};
+        read_settings(db, entry.id, &entry.settings);
+        read_settings(db, sql_int(&rows, 2), &entry.before);
+        visit(context, &entry);
+    }
 }

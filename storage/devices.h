@@ -4,6 +4,7 @@
 #include "core/parameters.h"
 #include "core/signal.h"
 #include "storage/db.h"
+#include "storage/page.h"
 
 struct stored_channel {
     int64_t id;
@@ -11,6 +12,7 @@ struct stored_channel {
     double rate_hz;
     double uv_per_count;
     int32_t baseline;
+    bool live; /* as read: of the present signal, not a former or a stored electrogram's */
 };
 
 /* Adds the device and its channels, or brings them up to date. */
@@ -40,3 +42,14 @@ bool devices_settings(struct db *db, int64_t device_id, struct parameters *setti
 /* Adds to the history of settings, unless they are the same as the last. True if it did. */
 bool devices_put_settings(struct db *db, int64_t device_id, int64_t time_us,
                           const struct parameters *settings);
+
+struct settings_entry {
+    int64_t id;
+    int64_t time_us;
+    struct parameters settings;
+    struct parameters before; /* empty for the device's first */
+};
+
+/* Visits a page of the history in its range, newest first. */
+void devices_each_settings(struct db *db, int64_t device_id, struct page *page,
+                           void (*visit)(void *, const struct settings_entry *), void *context);

@@ -138,13 +138,12 @@ static struct measurements read_values(struct db *db, int64_t id)
 void interrogations_each(struct db *db, int64_t device_id, struct page *page,
                          void (*visit)(void *, const struct followup *), void *context)
 {
-    AUTO_ROWS rows =
-        SQL_QUERY(db,
-                  "SELECT id, time_us, restarted, total, period FROM interrogations"
-                  " WHERE device_id = ? AND id < ? AND time_us >= ? AND time_us < ?"
-                  " ORDER BY id DESC",
-                  INT(device_id), INT(page->after ? page->after : INT64_MAX),
-                  INT(page->range.start_us), INT(page->range.end_us));
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "SELECT id, time_us, restarted, total, period FROM interrogations"
+                               " WHERE device_id = ? AND id < ? AND time_us >= ? AND time_us < ?"
+                               " ORDER BY id DESC",
+                               INT(device_id), INT(page->after ? page->after : INT64_MAX),
+                               INT(page->range.start_us), INT(page->range.end_us));
     while (sql_next(&rows) && page_take(page, sql_int(&rows, 0)))
         visit(context, &(struct followup){.id = sql_int(&rows, 0),
                                           .time_us = sql_int(&rows, 1),

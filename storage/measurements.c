@@ -58,10 +58,10 @@ void measurements_each(struct db *db, int64_t device_id, const char *name, struc
         SQL_INTEGER(db, "SELECT coalesce((SELECT time_us FROM measurements WHERE id = ?), ?)",
                     INT(page->after), INT(page->range.start_us));
     bool resumes = from_us >= page->range.start_us;
-    AUTO_ROWS rows = SQL_QUERY(
-        db, name ? SELECT_MEASUREMENTS("name = ?2") : SELECT_MEASUREMENTS("?2 IS NULL"),
-        INT(device_id), TEXT(name), INT(resumes ? from_us : page->range.start_us),
-        INT(page->range.end_us), INT(resumes ? page->after : 0));
+    AUTO_ROWS rows =
+        SQL_QUERY(db, name ? SELECT_MEASUREMENTS("name = ?2") : SELECT_MEASUREMENTS("?2 IS NULL"),
+                  INT(device_id), TEXT(name), INT(resumes ? from_us : page->range.start_us),
+                  INT(page->range.end_us), INT(resumes ? page->after : 0));
     while (sql_next(&rows) && page_take(page, sql_int(&rows, 0))) {
         int kind = sql_name(&rows, 1, measurement_names, MEASUREMENT_KIND_COUNT);
         visit(context, &(struct measurement){(enum measurement_kind)kind, sql_int(&rows, 2),

@@ -66,7 +66,10 @@ struct offline *offline_open(const struct config *config, struct error *error)
         .user = user,
         .api = {.readers = readers_new(config->data_dir),
                 .writer = writer,
-                .host = {offline, feed_of, describe_gateway, describe_device}},
+                .host = {.context = offline,
+                         .feed = feed_of,
+                         .describe_gateway = describe_gateway,
+                         .describe_device = describe_device}},
     };
     return offline;
 }

@@ -1,9 +1,10 @@
-transports_dependencies = [core, mosquitto, serialport, systemd, threads]
+transports_dependencies = [core, link, mosquitto, serialport, sodium, systemd, threads]
 transports = declare_dependency(
   dependencies: transports_dependencies,
   link_with: static_library('transports',
     'drivers/3k04.c', 'drivers/3k04_packet.c', 'drivers/drivers.c', 'drivers/text.c',
     'drivers/text_line.c',
+    'drivers/link_sodium.c',
     'mqtt/publisher.c', 'mqtt/session.c',
     'serial/port.c', 'serial/serial.c',
     dependencies: transports_dependencies))

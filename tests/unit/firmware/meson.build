@@ -8,3 +8,4 @@ unit_tests += {
 unit_tests += {'firmware/settings': [pacing], 'firmware/timing': [pacing]}
 unit_tests += {'firmware/bench_cases': [rig], 'firmware/faults': [rig], 'firmware/sweep': [rig]}
 unit_tests += {'firmware/3k04_board': [rig]}
+unit_tests += {'firmware/link_channel': [transports], 'firmware/link_primitives': [transports]}

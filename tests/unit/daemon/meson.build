@@ -1,1 +1,2 @@
 unit_tests += {'daemon/sample_clock': [gateway]}
+unit_tests += {'daemon/event_store': [gateway]}

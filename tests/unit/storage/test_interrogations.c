@@ -91,8 +91,8 @@ TEST(a_range_sums_its_periods_across_a_restart_and_other_bins)
     add(2, counts(7, 7200, 1200, 0));
     add(3, wide);
     add(4, counts(9, 60, 50, 0));
-    assert_true(interrogations_sum(
-        db, device_id, (struct span){T0_US + 2 * HOUR_US, T0_US + 4 * HOUR_US}, &sum));
+    assert_true(interrogations_sum(db, device_id,
+                                   (struct span){T0_US + 2 * HOUR_US, T0_US + 4 * HOUR_US}, &sum));
     assert_int_equal(sum.count, 2);
     assert_int_equal(sum.span.start_us, T0_US + HOUR_US);
     assert_int_equal(sum.span.end_us, T0_US + 3 * HOUR_US);

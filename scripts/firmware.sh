@@ -38,6 +38,8 @@ build_images() {
     for board in msp430 host; do
         build_image pacemaker "$board" "${pacemaker[@]}" firmware/boards/jumping_clock.c
         build_image arithmetic "$board" firmware/boards/{arithmetic_image,report}.c
+        build_image channel "$board" firmware/boards/{channel_image,report}.c \
+            firmware/link/{channel,frame,handshake,poly1305,primitives,session,sha256}.c
     done
 }
 

@@ -5,7 +5,8 @@ BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev 
     libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev libsqlite3-dev
     libsystemd-dev)
 DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
-TEST_PACKAGES=(libcmocka-dev python3-numpy python3-paho-mqtt python3-pytest python3-pytest-xdist)
+TEST_PACKAGES=(libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
+    python3-pytest-xdist)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
 EMULATOR_PACKAGES=(mspdebug qemu-system-arm)
 LINT_PACKAGES=(libcmocka-dev clang-format clang-tidy flake8 git mypy shellcheck)

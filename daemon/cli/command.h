@@ -33,5 +33,6 @@ extern const struct command alerts_command;
 extern const struct command analyze_command;
 extern const struct command devices_command;
 extern const struct command interrogate_command;
+extern const struct command key_command;
 extern const struct command status_command;
 extern const struct command token_command;

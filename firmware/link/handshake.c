@@ -31,8 +31,7 @@ struct proof {
 
 _Static_assert(sizeof(struct proof) == 53, "it is laid out as on the line");
 
-/* HKDF-Expand (RFC 5869) for up to one block. The key is uniform, so there is nothing to extract.
- */
+/* One block of HKDF-Expand (RFC 5869). The key is uniform, so there is nothing to extract. */
 static void derive(const struct link_channel *channel, uint8_t purpose, const void *input,
                    size_t input_bytes, uint8_t *output, size_t output_bytes)
 {

@@ -12,7 +12,9 @@ enum {
 /* What a carry out of the last limb is worth, modulo the prime. */
 static unsigned times_five(unsigned carry)
 {
-    return (carry << 2) + carry;
+    /* Volatile, or clang makes a multiplication of it again. */
+    volatile unsigned times_four = carry << 2;
+    return times_four + carry;
 }
 
 /* The bits of a byte of r that count. */
@@ -23,8 +25,7 @@ static unsigned clamp(int index)
     return index % 4 == 0 && index > 0 ? 0xfc : 0xff;
 }
 
-/* product = 2 * product + bit * factor. Only the first limb is left above LIMB_MASK, by 20 at most.
- */
+/* product = 2 * product + bit * factor. The first limb may be left up to 20 above LIMB_MASK. */
 static void double_and_add(uint16_t *product, const uint16_t *factor, unsigned bit)
 {
     /* Volatile, or the compiler may see that it has two values, and branch. */

@@ -1,4 +1,6 @@
 """The pacing sources on an emulated Cortex-M3 and MSP430. Every time is the firmware's own tick."""
+import re
+
 import pytest
 
 from board_scripts import eventful, every_mode
@@ -93,3 +95,16 @@ def test_the_msp430s_arithmetic_helpers_agree_with_the_hosts_processor():
     on_host = output_of([image("host", "arithmetic")], bytes(Script(1)))
     assert len(on_host.splitlines()) > 1000
     assert simulate_msp430(image("msp430", "arithmetic"))[0] == on_host
+
+
+def test_the_links_channel_says_the_same_with_a_16_bit_int():
+    on_host = output_of([image("host", "channel")], bytes(Script(1)))
+    assert "message 200 199" in on_host and "message 3 2" in on_host
+    assert simulate_msp430(image("msp430", "channel"))[0] == on_host
+
+
+def test_the_links_primitives_call_no_helper_whose_time_depends_on_a_secret():
+    objects = image("msp430", "channel").with_suffix(".objects")
+    for name in "poly1305", "primitives", "sha256":
+        called = output_of(["nm", "--undefined-only", objects / f"firmware-link-{name}.c.o"])
+        assert not re.search("mpy|div|rem", called)

@@ -9,3 +9,5 @@ unit_tests += {'firmware/settings': [pacing], 'firmware/timing': [pacing]}
 unit_tests += {'firmware/bench_cases': [rig], 'firmware/faults': [rig], 'firmware/sweep': [rig]}
 unit_tests += {'firmware/3k04_board': [rig]}
 unit_tests += {'firmware/link_channel': [transports], 'firmware/link_primitives': [transports]}
+unit_tests += {'firmware/link_vectors': [transports, declare_dependency(
+  compile_args: '-DLINK_PAGE="@0@"'.format(meson.project_source_root() / 'docs/link.md'))]}

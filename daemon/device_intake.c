@@ -152,6 +152,7 @@ static void on_refused(void *context, enum driver_refusal refusal)
         [REFUSED_KEY] = "the device holds another key than the one in key_file",
         [REFUSED_REPLAY] = "a frame that had come before was refused",
         [REFUSED_VERSION] = "the device speaks another version of the link protocol",
+        [REFUSED_DESCRIPTION] = "its serial number, signals or parameters break the link protocol",
     };
     struct device *device = context;
     int64_t count = ++device->counters.refusals[refusal];

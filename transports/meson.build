@@ -4,6 +4,7 @@ transports = declare_dependency(
   link_with: static_library('transports',
     'drivers/3k04.c', 'drivers/3k04_packet.c', 'drivers/drivers.c', 'drivers/text.c',
     'drivers/text_line.c',
+    'drivers/link.c', 'drivers/link_description.c', 'drivers/link_records.c',
     'drivers/link_sodium.c',
     'mqtt/publisher.c', 'mqtt/session.c',
     'serial/port.c', 'serial/serial.c',

@@ -31,9 +31,9 @@ struct link_measurement {
     uint32_t value;
 };
 
-struct link_refusal {
+struct link_outcome {
     uint8_t parameter;  /* the one at fault */
-    const char *reason; /* NULL when the settings were taken */
+    const char *reason; /* up to 180 characters that last; NULL when the settings were taken */
 };
 
 /* The answer to an interrogation. Counts run from the device's start. */
@@ -67,7 +67,7 @@ struct link_device {
     /* Those in effect, a value for each parameter. */
     const uint16_t *(*settings)(void *context);
     /* These two may log events. `values` are unchecked: that is the device's duty. */
-    struct link_refusal (*program)(void *context, const uint16_t *values);
+    struct link_outcome (*program)(void *context, const uint16_t *values);
     void (*emergency)(void *context);
     /* `report` comes zeroed. */
     void (*report)(void *context, struct link_report *report);

@@ -13,23 +13,47 @@
 /* What the pointers lead to must last as long as the endpoint. */
 struct link_endpoint_setup {
     const struct link_device *device;
-    void *context; /* for the device's functions */
-    const char *model, *serial;
-    const uint8_t *key; /* 32 bytes */
-    /* Must never give the same bytes twice, across restarts too. */
+    void *context;              /* for the device's functions */
+    const char *model, *serial; /* the serial number: up to 20 letters, digits, '-', '_' or '.' */
+    const uint8_t *key;         /* 32 bytes */
+    /* Called twice at the start. Must never give the same bytes twice, across restarts too. */
     void (*random)(void *context, uint8_t *bytes, size_t count);
     /* At least EVENT_LOG_SIZE_MIN bytes, best in memory that a restart leaves alone. */
     uint8_t *log_memory;
     size_t log_size;
-    /* Where the live signal waits. A quarter of a second will do; NULL without a signal. */
+    /* Where the live signal waits. Half a second will do; NULL without a signal. */
     int16_t *signal_memory;
     size_t signal_samples;
 };
 
+/* What starts afresh with each session. */
+struct link_session {
+    bool wanted, signal_wanted;
+    bool describing, reporting, owes_outcome;
+    uint8_t description_part, report_part;
+    uint32_t first_event; /* the first that was logged in this session */
+    struct event_place sending;
+    uint16_t stored_frame;
+    uint32_t interrogation, command; /* the numbers of the last requests */
+    struct link_outcome outcome;
+    uint64_t heartbeat_due_ms, stored_due_ms;
+};
+
+/* The members are private. */
 struct link_endpoint {
     struct link_endpoint_setup setup;
+    struct link_identity identity;
+    struct link_channel channel;
+    struct link_session session;
     struct event_log log;
     struct live live;
+    uint32_t device_ms; /* the device's time at the log's `clock_ms` */
+    uint32_t ticked_ms;
+    bool owes_settings, has_stored;
+    struct link_stored stored; /* its number is the last that the log gave */
+    uint64_t stored_start_ms;
+    uint8_t out[FRAME_BYTES_MAX]; /* the frame that the line is taking */
+    size_t out_length, out_taken;
 };
 
 /* The settings are logged at the first poll. */
@@ -51,6 +75,7 @@ void link_endpoint_measurements(struct link_endpoint *endpoint,
 /* The device's `settings` have just taken effect. Call it right after the marker that says so. */
 void link_endpoint_settings(struct link_endpoint *endpoint, uint32_t time_ms);
 
-/* Frames of a sample for each signal, the last taken at `time_ms`. Unless wanted, they are dropped. */
+/* Frames of a sample for each signal, the last taken at `time_ms`. Unless wanted, they are dropped.
+ */
 void link_endpoint_signal(struct link_endpoint *endpoint, const int16_t *frames, size_t count,
                           uint32_t time_ms);

@@ -28,10 +28,10 @@ struct event_log_state {
     uint64_t clock_ms; /* no time that was logged or told is later */
     struct event_place oldest, end;
     uint64_t lost_from_ms, lost_until_ms;
-    uint32_t lost_count;    /* not yet written as an event */
-    uint32_t stored_count;  /* stored electrograms that have been given a number */
-    uint32_t run;           /* starts since the log was new */
-    uint32_t events_sum;    /* of the bytes from `oldest` to `end` */
+    uint32_t lost_count;   /* not yet written as an event */
+    uint32_t stored_count; /* stored electrograms that have been given a number */
+    uint32_t run;          /* starts since the log was new */
+    uint32_t events_sum;   /* of the bytes from `oldest` to `end` */
 };
 
 struct event_log {

@@ -70,4 +70,5 @@ enum link_series {
 
 #define LINK_SIGNALS_MAX 8
 #define LINK_PARAMETERS_MAX 32
+#define LINK_STORED_CHANNELS 2
 #define LINK_HEARTBEAT_MS 1000

@@ -10,6 +10,7 @@ enum driver_refusal {
     REFUSED_KEY,     /* the device holds another key */
     REFUSED_REPLAY,  /* a genuine frame came again */
     REFUSED_VERSION, /* it speaks no version of the protocol that we do */
+    REFUSED_DESCRIPTION, /* what it says of itself breaks the protocol's rules */
     REFUSAL_COUNT,
 };
 

@@ -5,7 +5,8 @@
 /* A row for each driver, which its own file defines. */
 #define DRIVERS(ROW)                                                                               \
     ROW(driver_text)                                                                               \
-    ROW(driver_3k04)
+    ROW(driver_3k04) \
+    ROW(driver_link)
 
 #define DECLARATION(name) extern const struct driver name;
 #define DRIVER(name) &(name),

@@ -2,9 +2,16 @@
 #pragma once
 
 #include "api/feed.h"
+#include "core/programming.h"
 #include "storage/readers.h"
 #include "storage/tokens.h"
 #include "storage/writer.h"
+
+struct programmability {
+    bool enabled;         /* by the device's settings */
+    struct error trouble; /* why it cannot be programmed now; empty when it can */
+    struct parameter_ranges ranges;
+};
 
 /* What the API asks of the running gateway. Called from the API's threads. */
 struct api_host {
@@ -17,6 +24,9 @@ struct api_host {
     bool (*interrogate)(void *context, const char *device, struct error *why_not);
     /* True while a server is being stopped, which waits for its requests. */
     bool (*closing)(void *context);
+    void (*programmability)(void *context, const char *device, struct programmability *result);
+    /* Takes a request whose confirmation is stored. Returns at once, and stores the outcome. */
+    void (*program)(void *context, const struct programming *request);
 };
 
 struct api {

@@ -47,6 +47,36 @@ void reply_bad_parameter(struct call *call, const char *name, const char *format
     call->response = problem(MHD_HTTP_BAD_REQUEST, detail.message, name);
 }
 
+void reply_bad_field(struct call *call, const struct error *error)
+{
+    char name[NAME_SIZE];
+    text_format(name, sizeof name, "%.*s", (int)strcspn(error->message, ":"), error->message);
+    text_make_printable(name);
+    call->response = problem(MHD_HTTP_BAD_REQUEST, error->message, name);
+}
+
+json_t *call_body(struct call *call)
+{
+    /* Windows editors write one, and RFC 8259 lets a reader pass over it. */
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    const size_t mark_size = strlen(byte_order_mark);
+    const char *text = call->request->body ? call->request->body : "";
+    size_t size = call->request->body_size;
+    size_t skip =
+        size >= mark_size && memcmp(text, byte_order_mark, mark_size) == 0 ? mark_size : 0;
+    json_error_t fault;
+    json_t *body = json_loadb(text + skip, size - skip, JSON_REJECT_DUPLICATES, &fault);
+    if (json_is_object(body))
+        return body;
+    if (body || size == 0)
+        reply_bad_parameter(call, "body", "send a JSON object");
+    else
+        reply_bad_parameter(call, "body", "it is not JSON in UTF-8: line %d: %s", fault.line,
+                            fault.text);
+    json_decref(body);
+    return NULL;
+}
+
 void reply_json(struct call *call, json_t *body)
 {
     call->response = (struct response){

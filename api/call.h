@@ -20,6 +20,14 @@ void reply_list(struct call *call, json_t *items, const struct page *page);
 #define reply_problem(call, ...) ((void)((call)->response = response_problem(__VA_ARGS__)))
 void reply_bad_parameter(struct call *call, const char *name, const char *format, ...)
     PRINTF_LIKE(3, 4);
+/* 400, for an error that starts with the name of a field of the body and a colon. */
+void reply_bad_field(struct call *call, const struct error *error);
+
+/* Logs why the database cannot be read. */
+struct response response_unreadable(const struct error *error);
+
+/* The body, as a new reference. Unless it is a JSON object, replies with 400 and is NULL. */
+json_t *call_body(struct call *call) MUST_USE;
 
 const char *call_parameter(const struct call *call, const char *name);
 

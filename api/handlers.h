@@ -28,6 +28,12 @@ void get_alerts(struct call *call);
 void get_alert(struct call *call);
 void post_ack(struct call *call);
 
+void get_programmability(struct call *call);
+void post_programming(struct call *call);
+void get_programming(struct call *call);
+void post_confirm(struct call *call);
+void get_audit(struct call *call);
+
 /* Shared between handlers. */
 
 /* The gateway's state, as /status and the MQTT status message give it. */

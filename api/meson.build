@@ -2,6 +2,7 @@ api_needs = [core, formats, storage, microhttpd]
 api = declare_dependency(
   dependencies: api_needs,
   link_with: static_library('api',
+    'audit.c', 'programming.c', 'programming_body.c', 'programming_log.c',
     'alerts.c', 'call.c', 'changes.c', 'devices.c', 'feed.c', 'local_user.c', 'routes.c',
     'server.c', 'status.c', 'waveform.c', 'waveform_stream.c',
     'followup.c', 'measurements.c',

@@ -35,6 +35,11 @@ static const struct route routes[] = {
     {"GET", PREFIX "/alerts/{alert}", ROLE_VIEWER, get_alert},
     {"GET", PREFIX "/alerts/{alert}/strip", ROLE_VIEWER, get_strip},
     {"POST", PREFIX "/alerts/{alert}/ack", ROLE_CLINICIAN, post_ack},
+    {"GET", PREFIX "/devices/{device}/programming", ROLE_VIEWER, get_programmability},
+    {"POST", PREFIX "/devices/{device}/programming", ROLE_CLINICIAN, post_programming},
+    {"GET", PREFIX "/programming/{request}", ROLE_VIEWER, get_programming},
+    {"POST", PREFIX "/programming/{request}/confirm", ROLE_CLINICIAN, post_confirm},
+    {"GET", PREFIX "/audit", ROLE_CLINICIAN, get_audit},
 };
 
 static bool path_matches(const char *pattern, const char *path, struct call *call)
@@ -116,7 +121,7 @@ static const struct route *admit(struct call *call)
     return route;
 }
 
-static struct response unreadable(const struct error *error)
+struct response response_unreadable(const struct error *error)
 {
     log_error("cannot answer a request: %s", error->message);
     return response_problem(MHD_HTTP_SERVICE_UNAVAILABLE,
@@ -136,14 +141,14 @@ struct response api_answer(const struct api *api, const struct request *request)
 
     call.db = readers_begin(api->readers, &error);
     if (!call.db)
-        return unreadable(&error);
+        return response_unreadable(&error);
     const struct route *route = admit(&call);
     bool reads = route && strcmp(route->method, "GET") == 0;
     if (reads)
         route->handle(&call);
     if (!readers_end(api->readers, call.db, &error)) {
         response_free(&call.response);
-        return unreadable(&error);
+        return response_unreadable(&error);
     }
     /* A change waits for the disk, so it must not keep a reader from others meanwhile. */
     call.db = NULL;

@@ -23,6 +23,7 @@ const char *const alert_kind_names[] = {
     [ALERT_PACING_BURDEN] = "pacing_burden",
     [ALERT_SETTINGS_CHANGED] = "settings_changed",
     [ALERT_DEVICE_CHANGED] = "device_changed",
+    [ALERT_PROGRAMMING_FAILED] = "programming_failed",
 };
 
 const char *const severity_names[] = {
@@ -40,5 +41,5 @@ const char *const alert_state_names[] = {
 bool alert_is_momentary(enum alert_kind kind)
 {
     return kind == ALERT_DEVICE_RESET || kind == ALERT_SETTINGS_CHANGED ||
-           kind == ALERT_DEVICE_CHANGED;
+           kind == ALERT_DEVICE_CHANGED || kind == ALERT_PROGRAMMING_FAILED;
 }

@@ -4,4 +4,5 @@ core = declare_dependency(
   link_with: static_library('core',
     'alert.c', 'error.c', 'followup.c', 'log.c', 'measurement.c', 'memory.c', 'pacing.c', 'parameters.c',
     'records.c', 'text.c', 'thresholds.c', 'timestamp.c',
+    'programming.c',
     include_directories: root))

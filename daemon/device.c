@@ -34,6 +34,7 @@ static void end_connection(struct device *device, enum gap_cause cause)
     if (device->connection)
         device->driver->close(device->connection);
     device->connection = NULL;
+    programmer_interrupt(device);
     monitor_interrupt(device->monitor, cause);
     device_flush(device);
 }
@@ -77,7 +78,7 @@ struct device *device_open(const struct device_host *host, const struct device_c
     device->why_down = (struct error){"connecting"};
     device->ledger = (struct ledger){.writer = host->writer, .feed = host->feed};
     text_copy(device->ledger.device, sizeof device->ledger.device, config->id);
-    device->events = event_store_new(host->writer, config->id, history->cursor);
+    device->events = event_store_new(host->writer, host->feed, config->id, history->cursor);
     const struct signal_layout layout = device->driver->layout(config);
     const struct stream_sink sink = {device, on_connected, on_received, on_disconnected};
     if (intake_begin(device, &layout, history->signal_end_us, error))
@@ -95,6 +96,7 @@ struct device_history device_close(struct device *device)
     device->serial = NULL;
     serial_free(serial);
     end_connection(device, GAP_STOPPED);
+    programmer_close(device);
     struct device_history history = {monitor_state(device->monitor).end_us, device->identity,
                                      event_store_cursor(device->events)};
     device_free(device);
@@ -145,6 +147,7 @@ void device_tick(struct device *device, int64_t elapsed_us)
     int64_t now_us = timestamp_now();
     if (device->connection)
         tick_driver(device, elapsed_us);
+    programmer_tick(device, elapsed_us);
     liveness_wait(&device->liveness, elapsed_us);
     monitor_wait(device->monitor, elapsed_us, device->liveness.quiet_us, now_us);
     alert_rules_silence(device->rules, now_us, device->liveness.starved_us,

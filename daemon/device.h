@@ -3,6 +3,7 @@
 
 #include <systemd/sd-event.h>
 
+#include "api/api.h"
 #include "daemon/ledger.h"
 
 struct device;
@@ -41,6 +42,11 @@ void device_clock_jumped(struct device *device, int64_t step_us);
 
 /* Asks for an interrogation at the next tick. False when the device cannot give one now. */
 bool device_interrogate(struct device *device, struct error *error) MUST_USE;
+
+void device_programmability(const struct device *device, struct programmability *result);
+
+/* Sends a confirmed request at the next tick. Its outcome goes to the ledger. */
+void device_program(struct device *device, const struct programming *request);
 
 bool device_is_receiving(const struct device *device);
 void device_describe(const struct device *device, json_t *description);

@@ -83,20 +83,21 @@ static void on_dropped(void *context, size_t bytes, size_t frames)
 
 static void on_settings(void *context, const struct parameters *settings)
 {
-    const struct device *device = context;
+    struct device *device = context;
+    device->programmer.settings = *settings;
+    event_store_flush(device->events);
     ledger_settings(&device->ledger, timestamp_now(), settings);
 }
 
 static void on_ranges(void *context, const struct parameter_ranges *ranges)
 {
     struct device *device = context;
-    device->ranges = *ranges;
+    device->programmer.ranges = *ranges;
 }
 
 static void on_program_refused(void *context, const char *reason)
 {
-    const struct device *device = context;
-    log_warning("%s: it refused new settings: %s", device->config.id, reason);
+    programmer_hear_refusal(context, reason);
 }
 
 static bool on_send(void *context, const uint8_t *bytes, size_t count)
@@ -125,6 +126,7 @@ static struct event_cursor on_identified(void *context, const struct device_iden
     bool same = strcmp(identity->serial, device->identity.serial) == 0;
     bool afresh = !same || !layouts_equal(layout, &device->layout);
     log_info("%s: authenticated as a %s", device->config.id, identity->model);
+    programmer_interrupt(device);
     monitor_interrupt(device->monitor, GAP_LINK);
     device_flush(device);
     int64_t signal_end_us = same ? monitor_state(device->monitor).end_us : 0;
@@ -137,7 +139,8 @@ static struct event_cursor on_identified(void *context, const struct device_iden
     if (afresh)
         intake_end(device);
     ledger_identify(&device->ledger, device->config.driver, identity);
-    device->events = event_store_new(device->ledger.writer, device->config.id, cursor);
+    device->events =
+        event_store_new(device->ledger.writer, device->ledger.feed, device->config.id, cursor);
     if (afresh && !intake_begin(device, layout, signal_end_us, &error))
         log_error("%s: its signal cannot be used: %s", device->config.id, error.message);
     device->identity = *identity;
@@ -167,6 +170,7 @@ static void on_clock(void *context, int64_t time_us)
 {
     struct device *device = context;
     device->why_refused = NULL;
+    programmer_hear_clock(device, time_us);
     monitor_device_time(device->monitor, time_us, note_contact(device));
     hear(device, 0, true);
 }
@@ -193,6 +197,7 @@ static bool on_event(void *context, const struct device_event *event)
     if (!event_store_add(device->events, &timed))
         return false;
     device->counters.events++;
+    programmer_hear_event(device, event);
     if (event->kind == EVENT_LOSS) {
         device->counters.lost_events += event->loss.count;
         log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,

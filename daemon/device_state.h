@@ -13,6 +13,20 @@ struct counters {
     int64_t refusals[REFUSAL_COUNT];
 };
 
+struct programmer {
+    struct parameter_ranges ranges;
+    struct parameters settings; /* none until they are reported on this connection */
+    bool clock_heard;
+    int64_t session_us; /* when it first was, on the device's clock */
+    enum {
+        PROGRAMMER_IDLE,
+        PROGRAMMER_DUE,
+        PROGRAMMER_SENT
+    } phase;
+    struct programming request; /* the latest */
+    int64_t waited_us;
+};
+
 struct device {
     struct device_config config;
     const struct driver *driver;
@@ -25,7 +39,7 @@ struct device {
     int64_t last_contact_us;
     int64_t interrogate_in_us;
     struct counters counters;
-    struct parameter_ranges ranges;
+    struct programmer programmer;
 
     /* These are made anew when another device, or another layout, turns up on the port. */
     struct device_identity identity;
@@ -46,3 +60,11 @@ void intake_end(struct device *device);
 struct driver_sink intake_sink(struct device *device);
 
 const char *device_silence_cause(const struct device *device);
+
+void programmer_tick(struct device *device, int64_t elapsed_us);
+void programmer_hear_clock(struct device *device, int64_t device_us);
+void programmer_hear_event(struct device *device, const struct device_event *event);
+void programmer_hear_refusal(struct device *device, const char *reason);
+/* The connection or the session is over. What was sent may yet be answered on the next. */
+void programmer_interrupt(struct device *device);
+void programmer_close(struct device *device);

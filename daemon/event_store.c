@@ -1,6 +1,6 @@
 #include "daemon/event_store.h"
 
-#include "api/feed.h"
+#include "api/programming_log.h"
 #include "core/memory.h"
 #include "formats/json_records.h"
 #include "storage/episodes.h"
@@ -28,6 +28,7 @@ struct marker_job {
 
 struct event_job {
     struct heading heading;
+    struct feed feed;
     struct device_event event; /* its pointers are not to be followed */
     union {
         struct measurements measurements;
@@ -48,6 +49,7 @@ struct checkpoint {
 
 struct event_store {
     struct writer *writer;
+    const struct feed *feed;
     struct event_cursor taken;
     struct marker_job markers;
     /* The oldest is waited for, so that a steady flow cannot put off the answer for ever. */
@@ -92,9 +94,8 @@ static void store_event(struct db *db, void *argument)
         return;
     if (event->kind == EVENT_MEASUREMENTS)
         measurements_add(db, device_id, event->time_us, &job->measurements);
-    if (event->kind == EVENT_SETTINGS &&
-        devices_put_settings(db, device_id, event->time_us, &job->settings))
-        feed_change(db, "settings", device, json_parameters(&job->settings));
+    if (event->kind == EVENT_SETTINGS)
+        programming_log_settings(db, &job->feed, device, event->time_us, &job->settings);
     if (event->kind == EVENT_LOSS)
         add_episode(db, device,
                     &(struct episode){.kind = EPISODE_EVENTS_LOST,
@@ -152,11 +153,12 @@ static bool submit_markers(struct event_store *store)
     return true;
 }
 
-struct event_store *event_store_new(struct writer *writer, const char *device,
-                                    struct event_cursor cursor)
+struct event_store *event_store_new(struct writer *writer, const struct feed *feed,
+                                    const char *device, struct event_cursor cursor)
 {
     struct event_store *store = memory_new(1, sizeof *store);
     store->writer = writer;
+    store->feed = feed;
     store->taken = cursor;
     store->markers.heading.log = cursor.log;
     text_copy(store->markers.heading.device, NAME_SIZE, device);
@@ -195,7 +197,8 @@ bool event_store_add(struct event_store *store, const struct device_event *event
 {
     if (event->kind == EVENT_MARKER)
         return add_marker(store, event);
-    struct event_job job = {.heading = store->markers.heading, .event = *event};
+    struct event_job job = {
+        .heading = store->markers.heading, .feed = *store->feed, .event = *event};
     if (event->kind == EVENT_MEASUREMENTS)
         job.measurements = *event->measurements;
     if (event->kind == EVENT_SETTINGS)

@@ -2,14 +2,15 @@
  * one that the stored cursor already counts is passed over. Times are on the wall clock. */
 #pragma once
 
+#include "api/feed.h"
 #include "core/event.h"
 #include "storage/writer.h"
 
 struct event_store;
 
-/* `cursor` is the stored one, or any before it. */
-struct event_store *event_store_new(struct writer *writer, const char *device,
-                                    struct event_cursor cursor);
+/* `cursor` is the stored one, or any before it. `feed` must outlive the store. */
+struct event_store *event_store_new(struct writer *writer, const struct feed *feed,
+                                    const char *device, struct event_cursor cursor);
 
 /* Flushes first. */
 void event_store_free(struct event_store *store);

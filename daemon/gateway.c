@@ -17,6 +17,8 @@
 #include "daemon/uplink.h"
 #include "formats/json_records.h"
 
+#define NO_LONGER_CONFIGURED "the device is no longer in the settings"
+
 struct gateway {
     sd_event *loop;
     struct config *config;
@@ -94,6 +96,31 @@ static void close_server(struct gateway *gateway, struct server *server)
     gateway->closing = true;
     server_stop(server);
     gateway->closing = false;
+}
+
+static void programmability(void *context, const char *id, struct programmability *result)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    const struct device *device = roster_find(gateway->roster, id);
+    if (device)
+        device_programmability(device, result);
+    else
+        error_format(&result->trouble, NO_LONGER_CONFIGURED);
+    pthread_mutex_unlock(&gateway->lock);
+}
+
+static void program(void *context, const struct programming *request)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    struct device *device = roster_find(gateway->roster, request->device);
+    if (device)
+        device_program(device, request);
+    else
+        ledger_programming(&(struct ledger){gateway->api.writer, &gateway->feed, ""}, request->id,
+                           PROGRAMMING_NOT_SENT, NO_LONGER_CONFIGURED);
+    pthread_mutex_unlock(&gateway->lock);
 }
 
 static void do_nothing(struct db *db, void *argument)
@@ -179,6 +206,7 @@ static bool start_parts(struct gateway *gateway, struct error *error)
         roster_new((struct device_host){gateway->loop, gateway->api.writer, &gateway->feed}, error);
     if (!gateway->roster || !apply_devices(gateway, error))
         return false;
+    ledger_recover_programming(gateway->api.writer, &gateway->feed);
     /* So that the first request finds the devices. A failing disk is the writer's to report. */
     if (!drain(gateway, error))
         log_warning("starting although nothing can be stored yet");
@@ -194,7 +222,7 @@ struct gateway *gateway_start(sd_event *loop, struct config *config, struct erro
                                 .folder_lock = -1,
                                 .started_monotonic_us = timestamp_monotonic(),
                                 .api.host = {gateway, host_feed, describe_gateway, describe_device,
-                                             interrogate, is_closing},
+                                             interrogate, is_closing, programmability, program},
                                 .uplink = uplink_new(&gateway->api),
                                 .lock = PTHREAD_MUTEX_INITIALIZER};
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);

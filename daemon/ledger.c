@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "api/programming_log.h"
 #include "core/log.h"
 #include "core/memory.h"
 #include "formats/json_followup.h"
@@ -11,6 +12,7 @@
 #include "storage/episodes.h"
 #include "storage/identity.h"
 #include "storage/interrogations.h"
+#include "storage/programmings.h"
 
 /* Every job's argument starts with one of these. */
 struct heading {
@@ -170,9 +172,8 @@ struct settings_job {
 static void store_settings(struct db *db, void *argument)
 {
     const struct settings_job *job = argument;
-    const char *device = job->heading.device;
-    if (devices_put_settings(db, devices_find(db, device), job->time_us, &job->settings))
-        feed_change(db, "settings", device, json_parameters(&job->settings));
+    programming_log_settings(db, &job->heading.feed, job->heading.device, job->time_us,
+                             &job->settings);
 }
 
 void ledger_settings(const struct ledger *ledger, int64_t time_us,
@@ -200,6 +201,42 @@ void ledger_interrogation(const struct ledger *ledger, const struct interrogatio
 {
     struct interrogation_job job = {.interrogation = *interrogation};
     submit(ledger, JOB_BULK, store_interrogation, &job.heading, sizeof job);
+}
+
+struct outcome_job {
+    struct heading heading;
+    char id[PROGRAMMING_ID_SIZE];
+    enum programming_state state;
+    char reason[SUMMARY_SIZE];
+};
+
+static void store_outcome(struct db *db, void *argument)
+{
+    const struct outcome_job *job = argument;
+    struct programming request;
+    if (programmings_find(db, job->id, &request) && request.state == PROGRAMMING_SENDING)
+        programming_log_end(db, &job->heading.feed, &request, job->state, job->reason);
+}
+
+void ledger_programming(const struct ledger *ledger, const char *id, enum programming_state state,
+                        const char *reason)
+{
+    struct outcome_job job = {.state = state};
+    text_copy(job.id, sizeof job.id, id);
+    text_copy(job.reason, sizeof job.reason, reason);
+    submit(ledger, JOB_VITAL, store_outcome, &job.heading, sizeof job);
+}
+
+static void store_recovery(struct db *db, void *argument)
+{
+    const struct heading *heading = argument;
+    programming_log_recover(db, &heading->feed);
+}
+
+void ledger_recover_programming(struct writer *writer, const struct feed *feed)
+{
+    struct heading job;
+    submit(&(struct ledger){writer, feed, ""}, JOB_VITAL, store_recovery, &job, sizeof job);
 }
 
 struct retirement {

@@ -4,6 +4,7 @@
 #include "api/feed.h"
 #include "config/config.h"
 #include "core/event.h"
+#include "core/programming.h"
 #include "core/records.h"
 #include "storage/writer.h"
 
@@ -28,8 +29,13 @@ void ledger_condition(const struct ledger *ledger, const struct condition *condi
 void ledger_episode(const struct ledger *ledger, const struct episode *episode, bool news);
 
 void ledger_interrogation(const struct ledger *ledger, const struct interrogation *interrogation);
+/* These three are steps of api/programming_log.h. */
 void ledger_settings(const struct ledger *ledger, int64_t time_us,
                      const struct parameters *settings);
+/* Does nothing to a request that has ended. */
+void ledger_programming(const struct ledger *ledger, const char *id, enum programming_state state,
+                        const char *reason);
+void ledger_recover_programming(struct writer *writer, const struct feed *feed);
 
 /* Resolves the alerts of every stored device that the settings no longer name. */
 void ledger_retire_others(struct writer *writer, const struct feed *feed,

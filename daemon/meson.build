@@ -9,7 +9,7 @@ gateway = declare_dependency(
   link_with: static_library('gateway',
     'device.c', 'device_description.c', 'device_intake.c', 'event_store.c', 'gateway.c',
     'ledger.c', 'listener.c', 'liveness.c', 'monitor.c', 'recorder.c', 'roster.c',
-    'sample_clock.c', 'uplink.c',
+    'programmer.c', 'sample_clock.c', 'uplink.c',
     dependencies: gateway_needs))
 
 programs += {'pacegated': {'main': files('main.c'), 'dependencies': [gateway]}}

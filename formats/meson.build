@@ -1,5 +1,5 @@
 formats_sources = files(
-  'channel.c', 'input_file.c', 'json_followup.c', 'json_records.c', 'recording.c',
+  'channel.c', 'input_file.c', 'json_followup.c', 'json_programming.c', 'json_records.c', 'recording.c',
   'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
 )
 

@@ -81,6 +81,18 @@ static const char format_1[] =
     " summary TEXT NOT NULL) STRICT;"
     "CREATE UNIQUE INDEX alerts_unresolved ON alerts (device, kind) WHERE state != 'resolved';"
 
+    "CREATE TABLE programmings (id TEXT PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
+    " kind TEXT NOT NULL, state TEXT NOT NULL, requested_by TEXT NOT NULL,"
+    " confirmed_by TEXT NOT NULL, requested_us INTEGER NOT NULL,"
+    " expires_monotonic_us INTEGER NOT NULL, before_id INTEGER NOT NULL, turn INTEGER NOT NULL,"
+    " reason TEXT NOT NULL) STRICT;"
+    "CREATE TABLE programming_values (programming_id TEXT NOT NULL REFERENCES programmings,"
+    " side TEXT NOT NULL, position INTEGER NOT NULL, name TEXT NOT NULL, word TEXT NOT NULL,"
+    " number REAL NOT NULL, PRIMARY KEY (programming_id, side, position)) STRICT, WITHOUT ROWID;"
+
+    "CREATE TABLE audit (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
+    " who TEXT NOT NULL, action TEXT NOT NULL, device TEXT NOT NULL, detail TEXT NOT NULL) STRICT;"
+
     "CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL,"
     " payload TEXT NOT NULL) STRICT;"
 

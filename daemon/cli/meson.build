@@ -1,7 +1,7 @@
 programs += {'pacegate': {
   'main': files(
     'ack.c', 'alerts.c', 'analyze.c', 'client.c', 'command.c', 'database.c', 'devices.c', 'key.c',
-    'main.c', 'interrogate.c', 'offline.c', 'online.c', 'report.c', 'status.c', 'table.c',
-    'token.c'),
+    'main.c', 'interrogate.c', 'offline.c', 'online.c', 'program.c', 'report.c', 'status.c',
+    'table.c', 'token.c'),
   'dependencies': [analysis, api, config, core, daemon_common, formats, storage, transports],
 }}

@@ -14,6 +14,7 @@
 
 struct k04_state {
     struct driver_sink sink;
+    bool may_write;
     uint8_t window[K04_PACKET_SIZE];
     size_t filled;
     size_t passed_on; /* the bytes at the window's start that ended the last packet */
@@ -110,9 +111,13 @@ static struct signal_layout k04_layout(const struct device_config *config)
 
 static void *k04_open(const struct device_config *config, struct driver_sink sink)
 {
-    (void)config;
     struct k04_state *state = memory_new(1, sizeof *state);
     state->sink = sink;
+    state->may_write = config->programming;
+    AUTO_FREE struct parameter_ranges *ranges = memory_new(1, sizeof *ranges);
+    k04_ranges(ranges);
+    if (sink.ranges)
+        sink.ranges(sink.context, ranges);
     return state;
 }
 
@@ -125,10 +130,36 @@ static void k04_close(void *context)
     free(state);
 }
 
+static bool send_command(const struct k04_state *state, const uint8_t *command, struct error *error)
+{
+    if (!state->may_write)
+        return FAIL(error, "programming is off");
+    return state->sink.send(state->sink.context, command, K04_HEADER_SIZE) ||
+           FAIL(error, "the port takes no bytes");
+}
+
+static bool k04_program(void *context, const struct parameters *settings, struct error *error)
+{
+    uint8_t command[K04_HEADER_SIZE];
+    return k04_command_encode(settings, command, error) && send_command(context, command, error);
+}
+
+static bool k04_emergency(void *context, struct error *error)
+{
+    uint8_t command[K04_HEADER_SIZE];
+    struct k04_state *state = context;
+    k04_command_emergency(command);
+    /* The board may be pacing so already, and its settings are then the answer. */
+    memset(state->last_header, 0, sizeof state->last_header);
+    return send_command(state, command, error);
+}
+
 const struct driver driver_3k04 = {
-    .spec = {.name = "3k04"},
+    .spec = {.name = "3k04", .keys = DEVICE_KEYS_PROGRAMMING},
     .layout = k04_layout,
     .open = k04_open,
     .feed = k04_feed,
     .close = k04_close,
+    .program = k04_program,
+    .emergency = k04_emergency,
 };

@@ -27,7 +27,8 @@ static void start(struct event_cursor cursor)
     writer = writer_start(db, ignore_commit, NULL, &error);
     assert_non_null(writer);
     db = NULL;
-    store = event_store_new(writer, "chest", cursor);
+    static const struct feed feed = {"home", false};
+    store = event_store_new(writer, &feed, "chest", cursor);
 }
 
 static void stop(void)

@@ -16,7 +16,10 @@ enum {
     LINK_NONCE_BYTES = 16,
 };
 
-enum link_role { LINK_DEVICE, LINK_GATEWAY };
+enum link_role {
+    LINK_DEVICE,
+    LINK_GATEWAY
+};
 
 /* The names are of printable ASCII, and not empty. */
 struct link_identity {

@@ -1,3 +1,4 @@
 subdir('pacing')
 subdir('link')
+subdir('implant')
 subdir('bench')

@@ -36,6 +36,7 @@ class Device:
     simulator: tuple[str, ...]
     settings: tuple[str, ...] = ()  # lines to add to the section that the simulator prints
     scenes: tuple[Scene, ...] = ()
+    captions: tuple[tuple[float, str], ...] = ()  # seconds and words, beside those of the scenes
 
 
 DEVICES = (
@@ -46,6 +47,10 @@ DEVICES = (
                    Scene(15, 72), Scene(3, 110), Scene(25, 168, "tachycardia"), Scene(3, 110),
                    Scene(15, 72), Scene(5, 72, "the electrodes come off", electrodes_on=False),
                    Scene(15, 72), Scene(30, 34, "bradycardia"), Scene(45, 72))),
+    Device("pacemaker", "the pacing firmware in DDD, on a virtual heart in complete block",
+           ("pacemaker", "--heart", "complete-block", "--fault", "lead-fracture@25-45"),
+           settings=("programming = on",),
+           captions=((25, "the ventricular lead breaks, for 20 s"),)),
 )
 
 
@@ -127,9 +132,10 @@ def introduce(address: str, token: str, broker_port: int, settings: Path) -> Non
     print("\nPacegate demo. Every signal is simulated.\n")
     for device in DEVICES:
         print(f"  {device.name}: {device.about}")
-        for start_s, scene in timeline(device.scenes):
-            if scene.caption:
-                print(f"    at {start_s:3.0f} s  {scene.caption}")
+        of_scenes = [(start_s, scene.caption) for start_s, scene in timeline(device.scenes)]
+        for start_s, caption in [*of_scenes, *device.captions]:
+            if caption:
+                print(f"    at {start_s:3.0f} s  {caption}")
     print(f"""
   Address   {address}
   Token     {token}
@@ -139,6 +145,7 @@ Try, in another terminal:
 
   curl -H 'Authorization: Bearer {token}' {address}/api/v1/alerts
   {shlex.join([pacegate, "--config", str(settings), "status"])}
+  {shlex.join([pacegate, "--config", str(settings), "interrogate", "pacemaker"])}
   {shlex.join(["mosquitto_sub", "-v", *subscription(broker_port, "#")])}
 
 Alerts appear below as they come from the broker. Ctrl-C stops everything.

@@ -6,9 +6,10 @@ FIRMWARE_FLAGS=(-std=c17 -I. -g -Werror -Wall -Wextra -Wconversion -Wshadow -Wun
 
 # A board is a folder of firmware/boards. "-meabi gnu" asks for memcpy, and not __aeabi_memcpy.
 declare -A BOARD_FLAGS=(
-    [mps2]="--target=thumbv7m-none-eabi -mcpu=cortex-m3 -meabi gnu -ffreestanding -Os"
-    [msp430]="--target=msp430 -ffreestanding -Os"
-    [host]="-O1 -fsanitize=undefined -fsanitize-trap=undefined"
+    [mps2]="--target=thumbv7m-none-eabi -mcpu=cortex-m3 -meabi gnu -ffreestanding -Os \
+        -DBOARD_LOG_BYTES=65536"
+    [msp430]="--target=msp430 -ffreestanding -Os -DBOARD_LOG_BYTES=1024"
+    [host]="-O1 -fsanitize=undefined -fsanitize-trap=undefined -DBOARD_LOG_BYTES=1024"
 )
 
 # build_image NAME BOARD SOURCE...: leaves build/firmware/NAME-BOARD.elf.
@@ -33,7 +34,8 @@ build_image() {
 }
 
 build_images() {
-    local board pacemaker=(firmware/pacing/*.c firmware/boards/{pacemaker_image,fixture,readout,report}.c)
+    local board pacemaker=(firmware/{pacing,link,implant}/*.c
+        firmware/boards/{pacemaker_image,fixture,readout,report,telemetry}.c)
     build_image pacemaker mps2 "${pacemaker[@]}"
     for board in msp430 host; do
         build_image pacemaker "$board" "${pacemaker[@]}" firmware/boards/jumping_clock.c

@@ -10,7 +10,13 @@ rig = declare_dependency(
     'rig/scenario.c', 'rig/setting_text.c', 'protocols/3k04.c',
     dependencies: [core, heart, pacing, libm]))
 
+link_rig = declare_dependency(
+  dependencies: [rig, implant, sodium],
+  link_with: static_library('link_rig', 'protocols/link.c', 'retained.c',
+    dependencies: [rig, implant, sodium]))
+
 programs += {'pacegate-sim': {
-  'main': files('main.c', 'lists.c', 'options.c', 'pacemaker.c', 'replay.c', 'trace.c'),
-  'dependencies': [bench, formats, rig],
+  'main': files('main.c', 'key_file.c', 'lists.c', 'options.c', 'pacemaker.c', 'replay.c',
+    'serve.c', 'trace.c'),
+  'dependencies': [bench, formats, link_rig],
 }}

@@ -1,37 +1,77 @@
 /* `pacegate-sim pacemaker`: the closed loop as a live device on a serial port. */
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "core/event.h"
 #include "core/memory.h"
+#include "core/text.h"
+#include "core/timestamp.h"
 #include "firmware/bench/command.h"
+#include "firmware/bench/key_file.h"
 #include "firmware/bench/options.h"
-#include "firmware/bench/pacer.h"
-#include "firmware/bench/protocols/protocol.h"
-#include "firmware/bench/pty.h"
+#include "firmware/bench/serve.h"
+#include "firmware/link/event_log.h"
 
-#define STEPS_PER_S (1000.0 / PROTOCOL_STEP_MS)
-/* Between two looks at what the host has sent; under any protocol's patience with a packet. */
-#define BATCH_STEPS 10
+#define DEFAULT_SERIAL "SIM-1"
+#define DEFAULT_BUFFER_BYTES 262144
+#define BUFFER_BYTES_MAX 4194304
+/* Of getopt's values, those that only the link takes. */
+#define LINK_OPTIONS "knmbo"
 
 /* The first is the default. */
-static const struct protocol *const protocols[] = {&k04_protocol};
+static const struct protocol *const protocols[] = {&link_protocol, &k04_protocol};
 
 struct pacemaker_options {
-    const char *link;
+    const char *port;
     const struct protocol *protocol;
     double speed;   /* INFINITY for as fast as the reader takes it */
-    double seconds; /* simulated; INFINITY for no limit */
+    double seconds; /* simulated */
     struct scenario scenario;
+    const char *link_option; /* the name of the last that was given */
+    char key_file[PATH_MAX];
+    struct link_options link;
 };
+
+static bool take_link_option(int option, const char *value, struct pacemaker_options *options,
+                             struct error *error)
+{
+    struct link_options *link = &options->link;
+    int64_t bytes;
+    switch (option) {
+    case 'k':
+        text_copy(options->key_file, sizeof options->key_file, value);
+        return key_file_read(value, link->key, error);
+    case 'n':
+        link->serial = value;
+        return (text_is_name(value) && strlen(value) < SERIAL_SIZE) ||
+               FAIL(error, "--serial takes up to %d letters, digits, '-', '_' or '.', not '%s'",
+                    SERIAL_SIZE - 1, value);
+    case 'm':
+        link->memory_file = value;
+        return true;
+    case 'b':
+        if (!text_to_integer(value, &bytes) || bytes < EVENT_LOG_SIZE_MIN ||
+            bytes > BUFFER_BYTES_MAX)
+            return FAIL(error, "--buffer takes %d to %d bytes, not '%s'", EVENT_LOG_SIZE_MIN,
+                        BUFFER_BYTES_MAX, value);
+        link->buffer_bytes = (size_t)bytes;
+        return true;
+    default:
+        if (link->absence_count == ABSENCES_MAX)
+            return FAIL(error, "--out-of-range can be given at most %d times", ABSENCES_MAX);
+        return period_parse(value, "--out-of-range", &link->absences[link->absence_count++], error);
+    }
+}
 
 static bool take_option(int option, const char *value, struct pacemaker_options *options,
                         struct error *error)
 {
     switch (option) {
     case 'p':
-        options->link = value;
+        options->port = value;
         return true;
     case 'P':
         for (size_t i = 0; i < COUNT_OF(protocols); i++) {
@@ -57,53 +97,72 @@ static bool parse_options(int argc, char **argv, struct pacemaker_options *optio
         {"protocol", required_argument, NULL, 'P'},
         {"speed", required_argument, NULL, 'x'},
         {"seconds", required_argument, NULL, 't'},
+        {"key-file", required_argument, NULL, 'k'},
+        {"serial", required_argument, NULL, 'n'},
+        {"memory", required_argument, NULL, 'm'},
+        {"buffer", required_argument, NULL, 'b'},
+        {"out-of-range", required_argument, NULL, 'o'},
         SCENARIO_OPTIONS,
         {0},
     };
     *options = (struct pacemaker_options){
-        .protocol = protocols[0], .speed = 1, .seconds = INFINITY, .scenario = scenario_default()};
+        .protocol = protocols[0],
+        .speed = 1,
+        .seconds = SCENARIO_SECONDS_MAX,
+        .scenario = scenario_default(),
+        .link = {.serial = DEFAULT_SERIAL, .buffer_bytes = DEFAULT_BUFFER_BYTES}};
     /* The default mode depends on the protocol, which may be named last. */
     uint16_t *mode = &options->scenario.settings.values[SETTING_MODE];
     *mode = MODE_COUNT;
-    for (int option; (option = getopt_long(argc, argv, "", known, NULL)) != -1;)
-        if (!take_option(option, optarg, options, error))
+    for (int option, index; (option = getopt_long(argc, argv, "", known, &index)) != -1;) {
+        bool of_link = strchr(LINK_OPTIONS, option) != NULL;
+        if (of_link)
+            options->link_option = known[index].name;
+        if (!(of_link ? take_link_option : take_option)(option, optarg, options, error))
             return false;
+    }
     if (*mode == MODE_COUNT)
         *mode = (uint16_t)options->protocol->default_mode;
+    if (options->link_option && options->protocol != &link_protocol)
+        return FAIL(error, "--%s is only for --protocol link", options->link_option);
     return options_are_all(argc, argv, error) &&
-           (options->link || FAIL(error, "--pty LINK is needed: where the port is to appear"));
+           (options->port || FAIL(error, "--pty LINK is needed: where the port is to appear")) &&
+           scenario_check(&options->scenario, error);
+}
+
+static bool provide_key(struct pacemaker_options *options, struct error *error)
+{
+    if (options->protocol != &link_protocol || options->key_file[0])
+        return true;
+    text_format(options->key_file, sizeof options->key_file, "%s.key", options->port);
+    if (!key_file_provide(options->key_file, error) ||
+        !key_file_read(options->key_file, options->link.key, error))
+        return false;
+    fprintf(stderr, "No --key-file was given, so the key is the one in %s\n", options->key_file);
+    return true;
+}
+
+/* In full, since the gateway runs in another folder. */
+static void print_path(const char *key, const char *path)
+{
+    AUTO_FREE char *folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
+    printf("%s = %s%s%s\n", key, folder ? folder : "", folder ? "/" : "", path);
 }
 
 static void print_settings(const struct pacemaker_options *options)
 {
-    /* The gateway runs in another folder. */
-    AUTO_FREE char *folder = options->link[0] == '/' ? NULL : getcwd(NULL, 0);
-    printf("[device pacemaker]\ndriver = %s\nport = %s%s%s\n", options->protocol->name,
-           folder ? folder : "", folder ? "/" : "", options->link);
+    printf("[device pacemaker]\ndriver = %s\n", options->protocol->name);
+    print_path("port", options->port);
+    if (options->key_file[0])
+        print_path("key_file", options->key_file);
     fflush(stdout);
 }
 
-static enum pty_status serve(const struct pacemaker_options *options, void *device, struct pty *pty,
-                             struct error *error)
+/* The gateway lives in real time, whatever the speed. */
+static uint32_t real_clock_ms(void *context)
 {
-    const struct protocol *protocol = options->protocol;
-    double steps_left = round(options->seconds * STEPS_PER_S);
-    struct pacer pacer = pacer_start(STEPS_PER_S * options->speed, pty_clock_us(pty));
-    enum pty_status status = PTY_OK;
-    while (status == PTY_OK && steps_left > 0) {
-        uint8_t bytes[BATCH_STEPS * PROTOCOL_STEP_BYTES_MAX];
-        size_t size;
-        status = pty_read(pty, bytes, sizeof bytes, &size, pacer_next_us(&pacer), error);
-        if (status != PTY_OK)
-            break;
-        protocol->receive(device, bytes, size);
-        size_t due = pacer_take(&pacer, pty_clock_us(pty), (size_t)fmin(steps_left, BATCH_STEPS));
-        steps_left -= (double)due;
-        for (size = 0; due > 0; due--)
-            size += protocol->step(device, bytes + size);
-        status = pty_write(pty, bytes, size, error);
-    }
-    return status == PTY_OK ? pty_drain(pty, error) : status;
+    (void)context;
+    return (uint32_t)(timestamp_monotonic() / US_PER_MS);
 }
 
 static int run(int argc, char **argv, struct error *error)
@@ -111,27 +170,43 @@ static int run(int argc, char **argv, struct error *error)
     struct pacemaker_options options;
     if (!parse_options(argc, argv, &options, error))
         return EXIT_USAGE;
-    void *device = options.protocol->open(&options.scenario, error);
-    if (!device)
+    if (!provide_key(&options, error))
+        return EXIT_FAILURE;
+    struct service service = {.protocol = options.protocol,
+                              .speed = options.speed,
+                              .end_ms = llround(options.seconds * 1000)};
+    options.link.line_clock_ms = real_clock_ms;
+    /* At the end the device is back in range, to hand over what it has kept. */
+    for (size_t i = 0; i < options.link.absence_count; i++)
+        options.link.absences[i].end_ms = MIN(options.link.absences[i].end_ms, service.end_ms);
+    service.device = options.protocol->open(&options.scenario, &options.link, error);
+    if (!service.device)
         return EXIT_USAGE;
-    struct pty *pty = pty_open(options.link, error);
+    service.pty = pty_open(options.port, error);
     enum pty_status status = PTY_FAILED;
-    if (pty) {
+    if (service.pty) {
         print_settings(&options);
-        status = serve(&options, device, pty, error);
-        pty_close(pty);
+        status = serve(&service, error);
+        pty_close(service.pty);
     }
-    options.protocol->close(device);
+    options.protocol->close(service.device);
     return status == PTY_FAILED ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 const struct sim_command pacemaker_command = {
     .name = "pacemaker",
-    .synopsis = "--pty LINK [--protocol 3k04] [--speed N|max] [--seconds N] " SCENARIO_SYNOPSIS,
+    .synopsis = "--pty LINK [--protocol link|3k04] [--key-file F] [OPTION]... " SCENARIO_SYNOPSIS,
     .purpose = "run the pacemaker and a heart as a live device, and print the settings that fit it",
-    .options = "  --pty LINK            where the port appears; time runs while it is open\n"
-               "  --protocol 3k04       the 3K04 board's packets; the mode starts as AOO\n"
-               "  --speed N|max         N times real time, or as fast as it is read (default 1)\n"
-               "  --seconds N           stop after this much simulated time\n" SCENARIO_HELP,
+    .options =
+        "  --pty LINK            where the port appears\n"
+        "  --protocol link|3k04  by default link; 3k04 starts in AOO, and runs only while it is "
+        "read\n"
+        "  --speed N|max         N times real time, or as fast as the gateway follows (default 1)\n"
+        "  --seconds N           stop at this simulated time, once the gateway has it all\n"
+        "  --key-file F          64 hex digits (default LINK.key, which is made if need be)\n"
+        "  --serial NAME         the serial number (default " DEFAULT_SERIAL ")\n"
+        "  --memory FILE         keeps the events, settings and time for the next start\n"
+        "  --buffer BYTES        for events that the gateway has yet to store (default 256 KiB)\n"
+        "  --out-of-range WHEN   10-30 or 10+20: in those seconds nothing passes\n" SCENARIO_HELP,
     .run = run,
 };

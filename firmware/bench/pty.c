@@ -170,6 +170,13 @@ enum pty_status pty_write(struct pty *pty, const void *bytes, size_t size, struc
     return status;
 }
 
+enum pty_status pty_offer(struct pty *pty, const void *bytes, size_t size, struct error *error)
+{
+    if (size > 0 && has_reader(pty) && write(pty->master, bytes, size) < 0 && !can_try_again())
+        return failed("write to", error);
+    return PTY_OK;
+}
+
 enum pty_status pty_read(struct pty *pty, void *bytes, size_t capacity, size_t *size,
                          int64_t until_us, struct error *error)
 {

@@ -28,6 +28,10 @@ int64_t pty_clock_us(const struct pty *pty);
 enum pty_status pty_write(struct pty *pty, const void *bytes, size_t size,
                           struct error *error) MUST_USE;
 
+/* Never waits: what nobody is there to read, or has room for, is lost, as on a wire. */
+enum pty_status pty_offer(struct pty *pty, const void *bytes, size_t size,
+                          struct error *error) MUST_USE;
+
 /* Takes what the other end has sent, as soon as there is any. `*size` is 0 if there was none by
  * `until_us` on pty_clock_us. */
 enum pty_status pty_read(struct pty *pty, void *bytes, size_t capacity, size_t *size,

@@ -6,6 +6,15 @@
 
 #include "firmware/boards/script.h"
 
+/* What makes a device one of its kind, written beside the image. Without it there is no link. */
+struct provision {
+    uint8_t key[32];
+    uint8_t seed[32]; /* random, and new each time that RAM has lost its power */
+    char serial[24];  /* ends with a zero */
+};
+
+extern const struct provision board_provision;
+
 /* The image's own loop, which the start-up code calls once memory and peripherals are ready. */
 _Noreturn void image_run(void);
 
@@ -20,6 +29,9 @@ uint32_t board_stopwatch_ns(void);
 
 /* The telemetry port. Takes what fits, without waiting, and returns how much. */
 size_t board_telemetry_send(const uint8_t *bytes, size_t count);
+
+/* What has arrived there, as far as it fits. */
+size_t board_telemetry_receive(uint8_t *bytes, size_t capacity);
 
 /* A script that has newly arrived whole, valid until the next does; otherwise NULL. */
 const struct step *board_take_script(void);

@@ -4,6 +4,7 @@
 #include "firmware/boards/fixture.h"
 #include "firmware/boards/readout.h"
 #include "firmware/boards/report.h"
+#include "firmware/boards/telemetry.h"
 #include "firmware/pacing/pacemaker.h"
 
 /* As a converter with DMA would, the fixture wakes the processor once for a block of samples. */
@@ -15,7 +16,7 @@ static struct pacemaker pacemaker;
 static struct fixture fixture;
 static struct settings draft;
 static const struct step *next_step; /* NULL without a script */
-static struct alarm block_timer;
+static struct alarm block_timer, telemetry_timer;
 static int16_t block_uv[BLOCK_SAMPLES][CHAMBER_COUNT];
 static uint32_t wake_ups, busy_ns; /* since the script began */
 
@@ -23,13 +24,16 @@ static void report_marker(void *context, enum marker marker, uint32_t time_ms)
 {
     (void)context;
     report_add((struct report){.time_ms = time_ms, .word = marker_names[marker]});
+    telemetry_marker(marker);
 }
 
 static void start(uint32_t now_ms)
 {
     report_add((struct report){.time_ms = now_ms, .word = "start"});
+    telemetry_start(&pacemaker, &fixture.hardware);
     pacemaker_start(&pacemaker, &fixture.hardware,
-                    (struct pacemaker_listener){.marker = report_marker}, &draft, now_ms);
+                    (struct pacemaker_listener){.marker = report_marker, .check = telemetry_check},
+                    &draft, now_ms);
 }
 
 static void program(uint32_t now_ms)
@@ -125,9 +129,11 @@ static void serve(uint32_t now_ms)
         pacemaker_backup_wake(&pacemaker, now_ms);
     if (rings(&block_timer, now_ms)) {
         block_timer = (struct alarm){true, block_timer.due_ms + BLOCK_MS};
-        pacemaker_electrogram(&pacemaker, (const int16_t(*)[CHAMBER_COUNT])block_uv, BLOCK_SAMPLES,
-                              now_ms);
+        const int16_t(*samples_uv)[CHAMBER_COUNT] = (const int16_t(*)[CHAMBER_COUNT])block_uv;
+        pacemaker_electrogram(&pacemaker, samples_uv, BLOCK_SAMPLES, now_ms);
+        telemetry_electrogram(samples_uv, BLOCK_SAMPLES, now_ms);
     }
+    telemetry_timer = telemetry_serve(now_ms);
 }
 
 static uint32_t earlier_ms(uint32_t due_ms, struct alarm alarm)
@@ -139,6 +145,7 @@ static uint32_t next_due_ms(uint32_t now_ms)
 {
     uint32_t due_ms = earlier_ms(now_ms + LONGEST_SLEEP_MS, fixture.timer);
     due_ms = earlier_ms(earlier_ms(due_ms, fixture.backup_timer), block_timer);
+    due_ms = earlier_ms(due_ms, telemetry_timer);
     return next_step ? earlier_ms(due_ms, (struct alarm){true, next_step->time_ms}) : due_ms;
 }
 

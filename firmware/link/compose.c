@@ -66,6 +66,7 @@ static void heartbeat(struct link_endpoint *endpoint, struct field_writer *write
     /* A time that has been told must not come again after a restart. */
     event_log_save(&endpoint->log);
     endpoint->session.heartbeat_due_ms = log->clock_ms + LINK_HEARTBEAT_MS;
+    endpoint->heartbeat_ms = endpoint->ticked_ms;
     field_put_byte(writer, LINK_HEARTBEAT);
     field_put_number(writer, log->clock_ms);
     field_put_number(writer, endpoint->session.sending.number);

@@ -182,6 +182,22 @@ static void on_message(void *context, const uint8_t *bytes, size_t count)
         take_command(context, type, &reader);
 }
 
+static uint32_t line_time(const struct link_endpoint *endpoint)
+{
+    const struct link_endpoint_setup *setup = &endpoint->setup;
+    return setup->line_clock_ms ? setup->line_clock_ms(setup->context) : endpoint->device_ms;
+}
+
+static void resume_clock(struct link_endpoint *endpoint)
+{
+    uint64_t *clock_ms = &endpoint->log.state.clock_ms;
+    /* A clock that runs on is the low half of the log's. Otherwise all that is known is that signal
+     * may have been sent for a heartbeat's time after the clock was last saved. */
+    *clock_ms += endpoint->setup.clock_runs_on ? endpoint->device_ms - (uint32_t)*clock_ms
+                                               : LINK_HEARTBEAT_MS;
+    endpoint->ticked_ms = line_time(endpoint);
+}
+
 static void copy_name(char name[LINK_NAME_MAX + 1], const char *from)
 {
     for (size_t i = 0; i < LINK_NAME_MAX && from[i]; i++)
@@ -207,9 +223,7 @@ void link_endpoint_start(struct link_endpoint *endpoint, const struct link_endpo
     uint64_t log_id = 0;
     setup->random(setup->context, (uint8_t *)&log_id, sizeof log_id);
     event_log_open(&endpoint->log, setup->log_memory, setup->log_size, log_id);
-    /* Signal may have been sent for this long after the clock was last saved. */
-    endpoint->log.state.clock_ms += LINK_HEARTBEAT_MS;
-    endpoint->ticked_ms = (uint32_t)endpoint->log.state.clock_ms;
+    resume_clock(endpoint);
 
     copy_name(endpoint->identity.model, setup->model);
     copy_name(endpoint->identity.serial, setup->serial);
@@ -253,9 +267,12 @@ static void notice_stored(struct link_endpoint *endpoint)
 void link_endpoint_poll(struct link_endpoint *endpoint, uint32_t now_ms)
 {
     log_time(endpoint, now_ms);
-    uint32_t clock_ms = (uint32_t)endpoint->log.state.clock_ms;
-    link_channel_tick(&endpoint->channel, clock_ms - endpoint->ticked_ms);
-    endpoint->ticked_ms = clock_ms;
+    uint32_t line_ms = line_time(endpoint);
+    link_channel_tick(&endpoint->channel, line_ms - endpoint->ticked_ms);
+    endpoint->ticked_ms = line_ms;
+    /* A simulated device's own time may be slow, or stand still. */
+    if (line_ms - endpoint->heartbeat_ms > LINK_HEARTBEAT_MS)
+        endpoint->session.heartbeat_due_ms = 0;
     remind_of_settings(endpoint);
     notice_stored(endpoint);
     for (unsigned sent = 0; sent < MESSAGES_A_POLL && drain(endpoint); sent++) {
@@ -295,4 +312,15 @@ void link_endpoint_signal(struct link_endpoint *endpoint, const int16_t *frames,
 {
     if (endpoint->session.signal_wanted)
         live_add(&endpoint->live, frames, count, log_time(endpoint, time_ms));
+}
+
+bool link_endpoint_keeps_up(const struct link_endpoint *endpoint, size_t event_bytes)
+{
+    return endpoint->session.wanted && event_log_has_room(&endpoint->log, RANK_BEAT, event_bytes);
+}
+
+bool link_endpoint_is_empty(const struct link_endpoint *endpoint)
+{
+    const struct event_log_state *log = &endpoint->log.state;
+    return log->oldest.number == log->end.number && log->lost_count == 0 && !endpoint->has_stored;
 }

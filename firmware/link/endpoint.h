@@ -18,6 +18,10 @@ struct link_endpoint_setup {
     const uint8_t *key;         /* 32 bytes */
     /* Called twice at the start. Must never give the same bytes twice, across restarts too. */
     void (*random)(void *context, uint8_t *bytes, size_t count);
+    /* The gateway's time, for a simulated device whose own runs at another speed; or NULL. */
+    uint32_t (*line_clock_ms)(void *context);
+    /* The device's clock counts on through a restart, so the time that one takes is known. */
+    bool clock_runs_on;
     /* At least EVENT_LOG_SIZE_MIN bytes, best in memory that a restart leaves alone. */
     uint8_t *log_memory;
     size_t log_size;
@@ -47,8 +51,8 @@ struct link_endpoint {
     struct link_session session;
     struct event_log log;
     struct live live;
-    uint32_t device_ms; /* the device's time at the log's `clock_ms` */
-    uint32_t ticked_ms;
+    uint32_t device_ms;               /* the device's time at the log's `clock_ms` */
+    uint32_t ticked_ms, heartbeat_ms; /* on the line's clock: the last poll, and heartbeat */
     bool owes_settings, has_stored;
     struct link_stored stored; /* its number is the last that the log gave */
     uint64_t stored_start_ms;
@@ -79,3 +83,8 @@ void link_endpoint_settings(struct link_endpoint *endpoint, uint32_t time_ms);
  */
 void link_endpoint_signal(struct link_endpoint *endpoint, const int16_t *frames, size_t count,
                           uint32_t time_ms);
+
+/* For a simulated device that can wait: whether a gateway is taking its events, and `event_bytes`
+ * more would fit; and whether the gateway has committed everything. */
+bool link_endpoint_keeps_up(const struct link_endpoint *endpoint, size_t event_bytes);
+bool link_endpoint_is_empty(const struct link_endpoint *endpoint);

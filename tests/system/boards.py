@@ -84,6 +84,11 @@ def sizes(path):
     return text + data, data + bss
 
 
+def provision(key, seed, serial):
+    """As `struct provision` in board.h."""
+    return struct.pack("32s32s24s", key, seed, serial.encode())
+
+
 def read_report(text, script):
     """Leaves out what the board did between power-on and the script's start."""
     rows = [line.split() for line in text.rpartition(" start\n")[2].splitlines()]
@@ -129,11 +134,13 @@ def simulate_msp430(path, before=(), after=()):
 
 
 def run_msp430(script):
-    """Also measures the stack, by how much of the painted RAM was overwritten."""
+    """With the link on, though no gateway answers. Also measures the stack, by how much of the
+    painted RAM was overwritten."""
     at, steps = symbols(image("msp430")), bytes(script)
     assert at["loaded_script"] + len(steps) <= MSP430_FLASH.stop, "the script does not fit in flash"
     load = [f"mw {at['loaded_script'] + offset:#x} {steps[offset:offset + 32].hex(' ')}"
             for offset in range(0, len(steps), 32)]
+    load.append(f"mw {at['board_provision']:#x} {provision(b'key', b'seed', 'MSP-1').hex(' ')}")
     free = f"{at['bss_end']:#x} {at['stack_top'] - at['bss_end']}"
     paint = f"fill {MSP430_RAM.start:#x} {len(MSP430_RAM)} {STACK_PAINT:#x}"
     with tempfile.NamedTemporaryFile() as dump:

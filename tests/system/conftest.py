@@ -7,10 +7,11 @@
 """
 import pytest
 
-pytest.register_assert_rewrite("broker", "gateway")
+pytest.register_assert_rewrite("broker", "gateway", "pacemaker")
 
 from broker import Broker  # noqa: E402
 from gateway import Gateway  # noqa: E402
+from pacemaker import Pacemaker  # noqa: E402
 from pty_device import PtyDevice  # noqa: E402
 
 
@@ -39,6 +40,20 @@ def add_device(gateway, tmp_path):
 @pytest.fixture
 def chest(add_device):
     return add_device("chest")
+
+
+@pytest.fixture
+def pacemaker(gateway, tmp_path):
+    """pacemaker(FLAGS, ID, key=value...) starts the simulator and puts it in the settings."""
+    made = []
+
+    def start(words="", name="pacemaker", **settings):
+        made.append(Pacemaker(tmp_path, name))
+        gateway.settings[f"device {name}"] = {**made[-1].start(words).settings, **settings}
+        return made[-1]
+    yield start
+    for each in made:
+        each.kill()
 
 
 @pytest.fixture

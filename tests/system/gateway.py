@@ -142,6 +142,20 @@ class Gateway:
     def ack(self, alert, role="clinician"):
         return self.request("POST", f"alerts/{alert['id']}/ack", role)
 
+    def program(self, device, **settings):
+        """Proposes and confirms these, once the device can be programmed, and sees them applied."""
+        route = f"devices/{device}/programming"
+        wait_for(lambda: not self.get(route)["trouble"] and self.request(
+            "GET", f"devices/{device}/settings").status == 200, f"{device} to be programmable")
+        proposal = self.request("POST", route, "clinician", {"Content-Type": "application/json"},
+                                json.dumps({"settings": settings}))
+        assert proposal.status < 300, proposal.body
+        route = f"programming/{proposal.body['id']}"
+        confirmed = self.request("POST", f"{route}/confirm", "clinician")
+        assert confirmed.status < 300, confirmed.body
+        wait_for(lambda: self.get(route)["state"] != "sending", "the programming's outcome")
+        assert self.get(route)["state"] == "applied", self.get(route)
+
     def alerts(self, **fields):
         """The stored alerts with these fields, oldest first."""
         return matching(self.items("alerts")[::-1], **fields)

@@ -2,11 +2,10 @@
 import os
 import re
 import select
-import subprocess
 
 import pytest
 
-from wfdb_files import BUILD, TIMEOUT_S, run
+from wfdb_files import TIMEOUT_S, run
 
 HEARTS = """normal sinus-bradycardia sinus-tachycardia sa-block first-degree-block wenckebach
     mobitz-2 complete-block bundle-branch-block atrial-flutter af avnrt pvcs vt vf retrograde
@@ -20,24 +19,6 @@ def lines(words):
     done = run("pacegate-sim", *words.split())
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.splitlines()
-
-
-@pytest.fixture
-def pacemaker(tmp_path):
-    """pacemaker(WORDS) starts it, and returns it with the device's settings that it printed."""
-    started = []
-
-    def start(words):
-        process = subprocess.Popen(
-            [BUILD / "pacegate-sim", "pacemaker", "--pty", "port", "--protocol", "3k04",
-             *words.split()], cwd=tmp_path, stdout=subprocess.PIPE, text=True)
-        started.append(process)
-        printed = [process.stdout.readline().rstrip() for _ in range(3)]
-        return process, dict(line.split(" = ") for line in printed[1:])
-    yield start
-    for process in started:
-        process.kill()
-        process.communicate()
 
 
 @pytest.mark.parametrize("command, names", [("hearts", HEARTS), ("faults", FAULTS)])
@@ -95,6 +76,12 @@ def test_only_the_seed_changes_a_trace_and_not_the_order_of_flags():
     pytest.param("trace --seconds 1" + " --heart af@1" * 65, "at most 64", id="many hearts"),
     ("hearts all", "unexpected 'all'"),
     ("pacemaker", "--pty LINK is needed"),
+    ("pacemaker --pty PORT --key-file /dev/null", "must hold 64 hex digits"),
+    ("pacemaker --pty PORT --key-file /", "cannot read the key"),
+    ("pacemaker --pty PORT --serial a/b", "--serial takes"),
+    ("pacemaker --pty PORT --buffer 511", "--buffer takes 512"),
+    ("pacemaker --pty PORT --out-of-range 9-3", "must end after"),
+    ("pacemaker --pty PORT --serial A --protocol 3k04", "only for --protocol link"),
     ("pacemaker --pty PORT --protocol morse", "unknown protocol"),
     ("pacemaker --pty PORT --protocol 3k04 --set mode=DDD", "not DDD"),
     ("pacemaker --pty PORT --protocol 3k04 --set v_amplitude=7", "0.5 to 5"),
@@ -114,8 +101,8 @@ def test_a_trace_that_cannot_be_written_fails():
 
 
 def test_the_board_is_programmed_through_its_port(pacemaker):
-    process, settings = pacemaker("--speed 20")
-    with open(os.open(settings["port"], os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as port:
+    board = pacemaker("--protocol 3k04 --speed 20")
+    with open(os.open(board.port, os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as port:
         def packet():
             data = b""
             while len(data) < PACKET_SIZE:
@@ -126,15 +113,15 @@ def test_the_board_is_programmed_through_its_port(pacemaker):
         assert list(first[:3]) == [7, 1, 60]
         port.write(bytes([40, 4, 25]) + first[3:29])
         assert any(list(packet()[:3]) == [7, 4, 30] for _ in range(5000))
-    process.terminate()
-    assert process.wait(TIMEOUT_S) == 0 and not os.path.lexists(settings["port"])
+    board.stop()
+    assert board.process.returncode == 0 and not os.path.lexists(board.port)
 
 
 def test_the_daemon_stores_the_boards_pulses_and_sees_its_reset(gateway, pacemaker):
-    process, gateway.settings["device bench"] = pacemaker(
-        "--speed max --seconds 20 --heart asystole --set mode=VVI --set lrl=75 --fault reset@10")
+    board = pacemaker("--protocol 3k04 --speed max --seconds 20 --heart asystole --set mode=VVI "
+                      "--set lrl=75 --fault reset@10", "bench")
     gateway.start()
-    assert process.wait(TIMEOUT_S) == 0
+    board.wait_end()
     samples = gateway.wait_samples("bench", 20 * 500, channel="ventricular")
     pulses = [i for i in range(1, len(samples)) if abs(samples[i - 1]) < 2e4 and samples[i] > 3e5]
     intervals_ms = [2 * (b - a) for a, b in zip(pulses, pulses[1:])]

@@ -54,8 +54,9 @@ class Demo:
             except (FileNotFoundError, ProcessLookupError):
                 continue
             if int(tail.split()[1]) == self.process.pid:
-                found[head.partition("(")[2]] = int(stat.parent.name)
-        assert set(found) == {"mosquitto", "mosquitto_sub", "pacegate-sim", "pacegated"}
+                name, words = head.partition("(")[2], (stat.parent / "cmdline").read_text()
+                found[words.split("\0")[1] if name == "pacegate-sim" else name] = int(head.split()[0])
+        assert set(found) == {"mosquitto", "mosquitto_sub", "replay", "pacemaker", "pacegated"}
         return found
 
     def try_line(self, program):
@@ -105,7 +106,7 @@ def test_a_signal_cleans_up(start, number):
 
 
 @pytest.mark.parametrize("program, name", [("pacegated", "pacegated"), ("mosquitto", "mosquitto"),
-                                           ("pacegate-sim", "simulated-ecg")])
+                                           ("replay", "simulated-ecg")])
 def test_the_death_of_a_program_is_told_and_ends_the_rest(start, program, name):
     demo = start()
     children = demo.children()

@@ -23,6 +23,6 @@ def write_record(stem, signals, rate_hz=250, scales=None):
     return header
 
 
-def run(program, *arguments, stdout=subprocess.PIPE):
+def run(program, *arguments, stdout=subprocess.PIPE, cwd=None):
     return subprocess.run([BUILD / program, *arguments], stdout=stdout, stderr=subprocess.PIPE,
-                          text=True, timeout=TIMEOUT_S)
+                          text=True, timeout=TIMEOUT_S, cwd=cwd)

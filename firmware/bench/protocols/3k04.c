@@ -173,6 +173,11 @@ static size_t step(void *device, uint8_t sent[PROTOCOL_STEP_BYTES_MAX])
     return HEADER_SIZE + sizeof(float) * SAMPLES * CHAMBER_COUNT;
 }
 
+static int64_t now_ms(void *device)
+{
+    return rig_now_ms(((struct k04 *)device)->rig);
+}
+
 static void on_marker(void *device, enum marker marker, int64_t time_ms)
 {
     struct k04 *k04 = device;
@@ -198,8 +203,10 @@ static bool fits_board(const struct settings *settings, struct error *error)
     return true;
 }
 
-static void *open_board(const struct scenario *scenario, struct error *error)
+static void *open_board(const struct scenario *scenario, const struct link_options *options,
+                        struct error *error)
 {
+    (void)options;
     if (!fits_board(&scenario->settings, error))
         return NULL;
     struct k04 *k04 = memory_new(1, sizeof *k04);
@@ -225,4 +232,5 @@ const struct protocol k04_protocol = {
     .close = close_board,
     .receive = receive,
     .step = step,
+    .now_ms = now_ms,
 };

@@ -63,11 +63,20 @@ static size_t on_uart(void *context, const uint8_t *bytes, size_t count)
     return rig->listener.uart ? rig->listener.uart(rig->listener.context, bytes, count) : count;
 }
 
+static void on_check(void *context, const struct check *check)
+{
+    struct rig *rig = context;
+    if (rig->listener.check)
+        rig->listener.check(rig->listener.context, check);
+}
+
 static void boot(struct rig *rig, const struct settings *settings)
 {
     board_reset(&rig->board);
+    if (rig->listener.boot)
+        rig->listener.boot(rig->listener.context, &rig->pacemaker, &rig->board.hardware);
     pacemaker_start(&rig->pacemaker, &rig->board.hardware,
-                    (struct pacemaker_listener){.context = rig, .marker = on_marker}, settings,
+                    (struct pacemaker_listener){rig, on_marker, on_check}, settings,
                     rig_clock_ms(rig));
 }
 
@@ -134,8 +143,10 @@ static void convert_electrogram(struct rig *rig)
         }
     }
     rig->electrogram_due_ms += CONVERTER_MS;
-    pacemaker_electrogram(&rig->pacemaker, (const int16_t(*)[CHAMBER_COUNT])samples_uv,
-                          CONVERTER_SAMPLES, rig_clock_ms(rig));
+    const int16_t(*block_uv)[CHAMBER_COUNT] = (const int16_t(*)[CHAMBER_COUNT])samples_uv;
+    pacemaker_electrogram(&rig->pacemaker, block_uv, CONVERTER_SAMPLES, rig_clock_ms(rig));
+    if (rig->listener.samples)
+        rig->listener.samples(rig->listener.context, block_uv, CONVERTER_SAMPLES);
 }
 
 static int64_t next_event_ms(const struct rig *rig)
@@ -204,6 +215,13 @@ void rig_free(struct rig *rig)
     if (rig)
         heart_free(rig->heart);
     free(rig);
+}
+
+void rig_restart(struct rig *rig, const struct settings *settings)
+{
+    boot(rig, settings);
+    if (rig->physics.magnet)
+        pacemaker_magnet(&rig->pacemaker, true, rig_clock_ms(rig));
 }
 
 void rig_run(struct rig *rig, int64_t until_ms)

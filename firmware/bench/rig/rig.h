@@ -13,7 +13,7 @@ struct rig_pulse {
     bool captured;
 };
 
-/* Any of these may be NULL. They must not call the rig, except for rig_now_ms. */
+/* Any of these may be NULL. They must not call the rig, except for its two clocks. */
 struct rig_listener {
     void *context;
     /* With the true time, whatever the firmware's clock says. */
@@ -23,6 +23,10 @@ struct rig_listener {
     void (*pulse)(void *context, const struct rig_pulse *pulse);
     /* The far end of the UART: takes what fits, and returns how much. */
     size_t (*uart)(void *context, const uint8_t *bytes, size_t count);
+    /* For the firmware's telemetry: it is about to start; it has made a check; it got samples. */
+    void (*boot)(void *context, struct pacemaker *pacemaker, const struct hardware *hardware);
+    void (*check)(void *context, const struct check *check);
+    void (*samples)(void *context, const int16_t (*samples_uv)[CHAMBER_COUNT], size_t count);
 };
 
 struct rig;
@@ -31,6 +35,9 @@ struct rig;
 struct rig *rig_new(const struct scenario *scenario, struct rig_listener listener,
                     struct error *error) MUST_USE;
 void rig_free(struct rig *rig);
+
+/* Starts the firmware again, on settings that it had retained. */
+void rig_restart(struct rig *rig, const struct settings *settings);
 
 /* Runs all that happens up to and including `until_ms`. */
 void rig_run(struct rig *rig, int64_t until_ms);

@@ -123,22 +123,29 @@ static bool parse_fault_name(char *name, struct fault *fault, struct error *erro
     return true;
 }
 
-static bool parse_fault_time(char *start, struct fault *fault, struct error *error)
+bool period_parse(const char *text, const char *what, struct period *period, struct error *error)
 {
+    AUTO_FREE char *start = memory_copy(text, strlen(text) + 1);
     const char *duration = *start ? cut(start + 1, '+') : NULL;
     const char *end = *start && !duration ? cut(start + 1, '-') : duration;
-    if (!parse_time(start, &fault->start_ms, error))
-        return false;
-    if (!end)
-        return true;
-    if (fault->kind->momentary)
-        return FAIL(error, "%s happens at one moment, and takes no end", fault->kind->name);
-    if (!parse_time(end, &fault->end_ms, error))
+    period->end_ms = FOREVER_MS;
+    if (!parse_time(start, &period->start_ms, error) ||
+        (end && !parse_time(end, &period->end_ms, error)))
         return false;
     if (duration)
-        fault->end_ms += fault->start_ms;
-    return fault->end_ms > fault->start_ms ||
-           FAIL(error, "%s must end after it starts", fault->kind->name);
+        period->end_ms += period->start_ms;
+    return period->end_ms > period->start_ms || FAIL(error, "%s must end after it starts", what);
+}
+
+static bool parse_fault_time(const char *text, struct fault *fault, struct error *error)
+{
+    struct period period;
+    if (!period_parse(text, fault->kind->name, &period, error))
+        return false;
+    fault->start_ms = period.start_ms;
+    fault->end_ms = period.end_ms;
+    return !fault->kind->momentary || period.end_ms == FOREVER_MS ||
+           FAIL(error, "%s happens at one moment, and takes no end", fault->kind->name);
 }
 
 bool scenario_fault(struct scenario *scenario, const char *text, struct error *error)

@@ -17,6 +17,10 @@ struct heart_change {
     size_t rank; /* of the changes at one instant, the highest goes first */
 };
 
+struct period {
+    int64_t start_ms, end_ms;
+};
+
 struct scenario {
     struct settings settings;
     uint64_t seed;
@@ -40,6 +44,10 @@ bool scenario_set(struct scenario *scenario, const char *text, struct error *err
 
 /* NAME[:atrial|:ventricular]@SECONDS[-END|+DURATION]. */
 bool scenario_fault(struct scenario *scenario, const char *text, struct error *error) MUST_USE;
+
+/* SECONDS[-END|+DURATION]; without either, the end is FOREVER_MS. `what` is named in an error. */
+bool period_parse(const char *text, const char *what, struct period *period,
+                  struct error *error) MUST_USE;
 
 /* Whether the parts go together, which can be told only once all are given. */
 bool scenario_check(const struct scenario *scenario, struct error *error) MUST_USE;

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+const struct provision board_provision;
+
 static struct step script[SCRIPT_STEPS_MAX];
 static bool script_taken;
 
@@ -12,6 +14,13 @@ size_t board_telemetry_send(const uint8_t *bytes, size_t count)
 {
     (void)bytes;
     return count;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): other boards write there
+size_t board_telemetry_receive(uint8_t *bytes, size_t capacity)
+{
+    (void)bytes, (void)capacity;
+    return 0;
 }
 
 const struct step *board_take_script(void)

@@ -15,6 +15,7 @@ struct uart {
 };
 
 enum irq {
+    IRQ_UART0_RECEIVE = 0,
     IRQ_UART1_RECEIVE = 2,
     IRQ_ALARM_TIMER = 9,
 };

@@ -19,9 +19,8 @@ static size_t received_bytes;
 void uarts_start(void)
 {
     uart0.baud_divider = uart1.baud_divider = PERIPHERAL_HZ / BAUD;
-    uart0.control = CONTROL_SEND;
-    uart1.control = CONTROL_SEND | CONTROL_RECEIVE | CONTROL_RECEIVE_INTERRUPT;
-    nvic_enable = 1u << IRQ_UART1_RECEIVE;
+    uart0.control = uart1.control = CONTROL_SEND | CONTROL_RECEIVE | CONTROL_RECEIVE_INTERRUPT;
+    nvic_enable = 1u << IRQ_UART0_RECEIVE | 1u << IRQ_UART1_RECEIVE;
 }
 
 size_t board_telemetry_send(const uint8_t *bytes, size_t count)
@@ -30,6 +29,16 @@ size_t board_telemetry_send(const uint8_t *bytes, size_t count)
     while (sent < count && !(uart0.state & STATE_SEND_FULL))
         uart0.data = bytes[sent++];
     return sent;
+}
+
+size_t board_telemetry_receive(uint8_t *bytes, size_t capacity)
+{
+    size_t count = 0;
+    uart0.interrupt = INTERRUPT_RECEIVE;
+    nvic_clear_pending = 1u << IRQ_UART0_RECEIVE;
+    while (count < capacity && (uart0.state & STATE_RECEIVE_FULL))
+        bytes[count++] = (uint8_t)uart0.data;
+    return count;
 }
 
 void board_report(char character)

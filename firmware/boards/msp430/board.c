@@ -34,6 +34,13 @@ size_t board_telemetry_send(const uint8_t *bytes, size_t count)
     return count;
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): other boards write there
+size_t board_telemetry_receive(uint8_t *bytes, size_t capacity)
+{
+    (void)bytes, (void)capacity;
+    return 0;
+}
+
 const struct step *board_take_script(void)
 {
     const uint8_t erased = 0xFF;

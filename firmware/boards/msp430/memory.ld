@@ -5,6 +5,9 @@ MEMORY {
     VECTORS (r) : ORIGIN = 0xFFFE, LENGTH = 2
 }
 
+/* The chip's information memory. */
+board_provision = 0x1000;
+
 uart0_send = 0x0077;
 uart1_send = 0x007F;
 watchdog_control = 0x0120;

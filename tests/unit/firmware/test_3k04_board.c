@@ -33,7 +33,7 @@ static int switch_on(void **state)
     struct scenario scenario = scenario_default();
     scenario.settings.values[SETTING_MODE] = (uint16_t)k04_protocol.default_mode;
     scenario.heart = "asystole";
-    board = k04_protocol.open(&scenario, &error);
+    board = k04_protocol.open(&scenario, NULL, &error);
     assert_non_null(board);
     step();
     memcpy(request, packet, HEADER_SIZE);

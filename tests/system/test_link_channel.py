@@ -11,6 +11,9 @@ from pty_device import PtyDevice
 from waiting import wait_for
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "link.md"
+DESCRIBE = 0x01
+# Part 0: log 1, run 1, and no events, signals or parameters.
+DESCRIPTION = bytes([0x41, 0, 1, 1, 0, 0, 0, 0, 0])
 
 
 def test_the_pages_vectors():
@@ -35,7 +38,7 @@ class Stranger:
         self.key = bytes.fromhex(key_file.read_text())
         gateway.settings["device implant"] = {"driver": "link", "port": self.port.link,
                                               "key_file": key_file}
-        self.recording, self.messages = [], []
+        self.recording = []
         self.channel = Channel(self.key, self.write)
 
     def write(self, frame):
@@ -44,7 +47,9 @@ class Stranger:
 
     def state(self):
         while select.select([self.port.master], [], [], 0)[0]:
-            self.messages += self.channel.feed(os.read(self.port.master, 4096))
+            for message in self.channel.feed(os.read(self.port.master, 4096)):
+                if message[0] == DESCRIBE:
+                    self.channel.send(DESCRIPTION)
         if self.channel.sessions:
             self.channel.send(b"")
         return self.gateway.get("devices/implant")
@@ -52,9 +57,8 @@ class Stranger:
     def wait_counter(self, name, least):
         wait_for(lambda: self.state()["counters"][name] >= least, f"{least} {name}")
 
-    def wait_message(self):
-        self.messages.clear()
-        wait_for(lambda: self.state() and self.messages, "a message from the gateway")
+    def wait_known_as(self, serial):
+        wait_for(lambda: self.state()["serial"] == serial, f"the serial number {serial}")
 
 
 @pytest.fixture
@@ -71,10 +75,10 @@ def test_a_wrong_key_is_reported_and_changes_nothing(gateway, stranger):
     stranger.wait_counter("wrong_keys", 2)
     gateway.wait_log("implant: the device holds another key")
     assert "another key" in stranger.state()["trouble"]
-    assert stranger.channel.sessions == 0 and gateway.items("changes") == before
+    assert stranger.state()["serial"] is None and gateway.items("changes") == before
 
     stranger.channel.key = stranger.key
-    stranger.wait_message()
+    stranger.wait_known_as("A0001")
 
 
 def test_another_version_is_reported(gateway, stranger):
@@ -86,7 +90,7 @@ def test_another_version_is_reported(gateway, stranger):
 
 def test_damage_is_neither_a_wrong_key_nor_a_replay(gateway, stranger):
     gateway.start()
-    stranger.wait_message()
+    stranger.wait_known_as("A0001")
     offer = stranger.recording[0]
     stranger.write(b"OK+CONN" + offer[:20] + offer[21:])
     stranger.wait_counter("dropped_bytes", len(offer))
@@ -94,16 +98,22 @@ def test_damage_is_neither_a_wrong_key_nor_a_replay(gateway, stranger):
     assert (counters["wrong_keys"], counters["replays"]) == (0, 0)
 
 
-def test_a_replay_is_reported_and_changes_nothing_even_after_a_restart(gateway, stranger):
+def test_a_replay_is_reported_and_cannot_bring_a_former_device_back(gateway, stranger):
     gateway.start()
-    stranger.wait_message()
+    stranger.wait_known_as("A0001")
     recording = b"".join(stranger.recording)
+    gateway.stop()
+    stranger.channel = Channel(stranger.key, stranger.write, serial="B0002")
+    gateway.start()
+    stranger.wait_known_as("B0002")
+    changed = gateway.wait_alert(kind="device_changed")
     for restart in False, True:
         if restart:
             gateway.restart()
-        before, since = gateway.items("changes"), len(gateway.log())
+        replays = gateway.get("devices/implant")["counters"]["replays"]
         stranger.write(recording)
-        stranger.wait_counter("replays", 1)
-        gateway.wait_log("implant: a frame that had come before was refused", since)
-        assert gateway.items("changes") == before
-        stranger.wait_message()
+        stranger.wait_counter("replays", replays + 1)
+    gateway.wait_log("implant: a frame that had come before was refused")
+    gateway.restart()  # so that all that was taken is on disk
+    assert gateway.get("devices/implant")["serial"] == "B0002"
+    assert [alert["id"] for alert in gateway.alerts(kind="device_changed")] == [changed["id"]]

@@ -37,10 +37,10 @@ struct field {
     const char *name;
     size_t offset;
     enum field_type type;
+    uint32_t modes;     /* in which it has an effect */
     double least, most; /* on the wire; the board clamps to these */
     double emergency;   /* on the wire: the board's default, but for VVI at 65 /min and 5 V */
     const char *unit;
-    uint32_t modes; /* in which it has an effect */
 };
 
 static const char *const mode_names[] = {NULL,   "AOO",  "VOO",  "AAI", "VVI",
@@ -48,20 +48,20 @@ static const char *const mode_names[] = {NULL,   "AOO",  "VOO",  "AAI", "VVI",
 
 /* The header after its sync byte, little-endian. The board is programmed with the same layout. */
 static const struct field fields[] = {
-    {"mode", 1, FIELD_MODE, 1, 8, 4, "", ANY_MODE},
-    {"lrl", 2, FIELD_U8, 30, 175, 65, "/min", ANY_MODE},
-    {"url", 3, FIELD_U8, 50, 175, 120, "/min", INHIBITED | ADAPTIVE},
-    {"a_amplitude", 4, FIELD_F32, 0.5, 5, 3.5, "V", ATRIAL},
-    {"a_width", 8, FIELD_F32, 0.05, 1.9, 0.4, "ms", ATRIAL},
-    {"v_amplitude", 12, FIELD_F32, 0.5, 5, 5, "V", VENTRICULAR},
-    {"v_width", 16, FIELD_F32, 0.05, 1.9, 0.4, "ms", VENTRICULAR},
-    {"vrp", 20, FIELD_U16, 150, 500, 320, "ms", (VENTRICULAR & INHIBITED)},
-    {"arp", 22, FIELD_U16, 150, 500, 250, "ms", (ATRIAL & INHIBITED)},
-    {"msr", 24, FIELD_U8, 50, 175, 120, "/min", ADAPTIVE},
-    {"reaction_time", 25, FIELD_U8, 10, 50, 30, "s", ADAPTIVE},
-    {"response_factor", 26, FIELD_U8, 1, 16, 8, "", ADAPTIVE},
-    {"recovery_time", 27, FIELD_U8, 2, 16, 5, "min", ADAPTIVE},
-    {"activity_threshold", 28, FIELD_LEVEL, 0, 6, 3, "", ADAPTIVE},
+    {"mode", 1, FIELD_MODE, ANY_MODE, 1, 8, 4, ""},
+    {"lrl", 2, FIELD_U8, ANY_MODE, 30, 175, 65, "/min"},
+    {"url", 3, FIELD_U8, INHIBITED | ADAPTIVE, 50, 175, 120, "/min"},
+    {"a_amplitude", 4, FIELD_F32, ATRIAL, 0.5, 5, 3.5, "V"},
+    {"a_width", 8, FIELD_F32, ATRIAL, 0.05, 1.9, 0.4, "ms"},
+    {"v_amplitude", 12, FIELD_F32, VENTRICULAR, 0.5, 5, 5, "V"},
+    {"v_width", 16, FIELD_F32, VENTRICULAR, 0.05, 1.9, 0.4, "ms"},
+    {"vrp", 20, FIELD_U16, (VENTRICULAR & INHIBITED), 150, 500, 320, "ms"},
+    {"arp", 22, FIELD_U16, (ATRIAL & INHIBITED), 150, 500, 250, "ms"},
+    {"msr", 24, FIELD_U8, ADAPTIVE, 50, 175, 120, "/min"},
+    {"reaction_time", 25, FIELD_U8, ADAPTIVE, 10, 50, 30, "s"},
+    {"response_factor", 26, FIELD_U8, ADAPTIVE, 1, 16, 8, ""},
+    {"recovery_time", 27, FIELD_U8, ADAPTIVE, 2, 16, 5, "min"},
+    {"activity_threshold", 28, FIELD_LEVEL, ADAPTIVE, 0, 6, 3, ""},
 };
 
 static uint32_t u16_at(const uint8_t *bytes)

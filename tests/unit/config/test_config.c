@@ -134,9 +134,13 @@ TEST(the_sample_shows_the_true_defaults)
 {
     write_file("other", "secret", 6);
     assert_int_equal(symlink("other", "mqtt-password"), 0);
+    char key[2 * DEVICE_KEY_SIZE];
+    memset(key, 'a', sizeof key);
+    write_file("pacer.key", key, sizeof key);
     struct config *with = load(sample(true)), *without = load(sample(false));
     unlink("mqtt-password");
-    assert_int_equal(with->device_count, 1);
+    unlink("pacer.key");
+    assert_int_equal(with->device_count, 2);
     expect_same(with, without);
     expect_same(config_load(SAMPLE_PATH, drivers, &error), load(""));
 }
@@ -149,6 +153,8 @@ static void expect_in_sample(const char *kind, const char *key)
     const char *section = strstr(sample(true), heading);
     assert_non_null(section);
     const char *found = strstr(section, setting), *next = strstr(section + 1, "\n[");
+    while (next && strncmp(next, heading, strlen(heading)) == 0)
+        next = strstr(next + 1, "\n[");
     if (!found || (next && found > next))
         fail_msg("[%s] of the sample lacks %s", kind, key);
 }

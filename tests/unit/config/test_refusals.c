@@ -15,7 +15,7 @@ TEST(an_unknown_name_gets_the_nearest_known)
     expect_refusal("[gateway]\r\n\r\ndatadir = a", 3, "nearest known key is 'data_dir'");
     expect_refusal(CHEST "puase_s = 3", 5, "nearest known key is 'pause_s'");
     expect_refusal(CHEST "rate = 3", 5, "nearest known key is 'rate_hz'");
-    expect_refusal(CHEST "programming = on", 5, "unknown key 'programming'");
+    expect_refusal(CHEST "colour = red", 5, "unknown key 'colour'");
     expect_refusal("[api]\nurl = a", 2, "'url' is a key of [mqtt]");
     expect_refusal("\n[mqqt]", 2, "nearest known section is [mqtt]");
     expect_refusal("[device a]\ndriver = txt", 2, "one of text, 3k04");

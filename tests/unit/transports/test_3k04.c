@@ -1,4 +1,8 @@
+#include <math.h>
+
+#include "core/programming.h"
 #include "tests/unit/transports/capture.h"
+#include "transports/drivers/3k04_packet.h"
 
 #define PACKET ((size_t)109)
 #define HEADER ((size_t)29)
@@ -160,6 +164,35 @@ TEST(a_stray_byte_between_packets_costs_no_time)
     assert_int_equal(got->dropped_frames, 0);
 }
 
+TEST(whatever_the_ranges_offer_reads_back_the_same)
+{
+    static struct parameter_ranges ranges;
+    struct error error;
+    uint64_t seed = 1;
+    k04_ranges(&ranges);
+    for (int trial = 0; trial < 2000; trial++) {
+        struct parameters asked = {0}, shown = {0};
+        for (size_t i = 0; i < ranges.count; i++) {
+            const struct parameter_range *range = &ranges.items[i];
+            int64_t last = range->numeric ? lround((range->most - range->least) / range->step)
+                                          : (int64_t)range->word_count - 1;
+            int64_t pick = random_between(&seed, 0, last);
+            double number = round(100 * (range->least + range->step * (double)pick)) / 100;
+            if (range->numeric)
+                parameters_set_number(&asked, range->name, number);
+            else
+                parameters_set_word(&asked, range->name, range->words[pick]);
+        }
+        uint8_t command[K04_HEADER_SIZE];
+        assert_true(ranges_admit(&ranges, &asked, &error));
+        assert_true(k04_command_encode(&asked, command, &error));
+        command[0] = K04_SYNC;
+        assert_true(k04_header_is_plausible(command));
+        k04_header_decode(command, &shown);
+        assert_true(parameters_equal(&shown, &asked));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -171,6 +204,7 @@ int main(void)
         cmocka_unit_test(an_implausible_field_drops_its_packet),
         cmocka_unit_test(garbage_is_counted_and_yields_nothing),
         cmocka_unit_test(a_stray_byte_between_packets_costs_no_time),
+        cmocka_unit_test(whatever_the_ranges_offer_reads_back_the_same),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

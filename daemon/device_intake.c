@@ -85,7 +85,6 @@ static void on_settings(void *context, const struct parameters *settings)
 {
     struct device *device = context;
     device->programmer.settings = *settings;
-    event_store_flush(device->events);
     ledger_settings(&device->ledger, timestamp_now(), settings);
 }
 
@@ -170,7 +169,6 @@ static void on_clock(void *context, int64_t time_us)
 {
     struct device *device = context;
     device->why_refused = NULL;
-    programmer_hear_clock(device, time_us);
     monitor_device_time(device->monitor, time_us, note_contact(device));
     hear(device, 0, true);
 }
@@ -197,7 +195,6 @@ static bool on_event(void *context, const struct device_event *event)
     if (!event_store_add(device->events, &timed))
         return false;
     device->counters.events++;
-    programmer_hear_event(device, event);
     if (event->kind == EVENT_LOSS) {
         device->counters.lost_events += event->loss.count;
         log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,

@@ -16,8 +16,6 @@ struct counters {
 struct programmer {
     struct parameter_ranges ranges;
     struct parameters settings; /* none until they are reported on this connection */
-    bool clock_heard;
-    int64_t session_us; /* when it first was, on the device's clock */
     enum {
         PROGRAMMER_IDLE,
         PROGRAMMER_DUE,
@@ -62,8 +60,6 @@ struct driver_sink intake_sink(struct device *device);
 const char *device_silence_cause(const struct device *device);
 
 void programmer_tick(struct device *device, int64_t elapsed_us);
-void programmer_hear_clock(struct device *device, int64_t device_us);
-void programmer_hear_event(struct device *device, const struct device_event *event);
 void programmer_hear_refusal(struct device *device, const char *reason);
 /* The connection or the session is over. What was sent may yet be answered on the next. */
 void programmer_interrupt(struct device *device);

@@ -4,9 +4,6 @@
 
 /* Settings take effect at the end of a cycle, 3 s at the slowest, and a slow link needs more. */
 #define ANSWER_WITHIN_S 10
-/* A device logs its settings as a session begins, a little before its clock is first heard. Older
- * ones are its backlog, and may no longer be in effect. */
-#define SESSION_MARGIN_US (5 * US_PER_S)
 
 static bool can_program(const struct device *device, struct error *error)
 {
@@ -84,22 +81,6 @@ void programmer_tick(struct device *device, int64_t elapsed_us)
     }
 }
 
-void programmer_hear_clock(struct device *device, int64_t device_us)
-{
-    struct programmer *programmer = &device->programmer;
-    if (!programmer->clock_heard)
-        programmer->session_us = device_us;
-    programmer->clock_heard = true;
-}
-
-void programmer_hear_event(struct device *device, const struct device_event *event)
-{
-    struct programmer *programmer = &device->programmer;
-    if (event->kind == EVENT_SETTINGS &&
-        event->time_us >= programmer->session_us - SESSION_MARGIN_US)
-        programmer->settings = *event->settings;
-}
-
 void programmer_hear_refusal(struct device *device, const char *reason)
 {
     if (device->programmer.phase == PROGRAMMER_SENT)
@@ -109,7 +90,6 @@ void programmer_hear_refusal(struct device *device, const char *reason)
 void programmer_interrupt(struct device *device)
 {
     device->programmer.settings.count = 0;
-    device->programmer.clock_heard = false;
     if (device->programmer.phase == PROGRAMMER_DUE)
         end(device, PROGRAMMING_NOT_SENT, "the connection ended first");
 }

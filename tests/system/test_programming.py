@@ -31,7 +31,8 @@ class Clinic:
         return wait_for(lambda: self.meanwhile() or condition(), what)
 
     def ready(self):
-        self.until(lambda: not self.gateway.get(ROUTE)["trouble"], "the device to be ready")
+        self.until(lambda: not self.gateway.get(ROUTE)["trouble"] and "mode" in self.settings(),
+                   "the device to be ready")
 
     def settings(self):
         return self.gateway.request("GET", "devices/pm/settings").body
@@ -158,7 +159,7 @@ def test_a_link_device_gives_its_reason_for_refusing(simulate):
 def test_a_reset_is_not_also_a_change_of_settings(gateway, simulate):
     clinic = simulate("link", "--fault", "reset@2")
     wait_for(lambda: clinic.settings()["lrl"] == 65, "the settings of a reset")
-    gateway.wait_alert(kind="device_reset")
+    assert len(gateway.items("devices/pm/settings/history")) == 2
     assert clinic.alerts() == []
 
 

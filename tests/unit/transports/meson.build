@@ -1,5 +1,6 @@
 unit_tests += {
   'transports/3k04': [transports],
+  'transports/link': [transports],
   'transports/serial': [transports],
   'transports/text': [transports],
 }

@@ -5,6 +5,7 @@
 #include "core/memory.h"
 #include "daemon/device_state.h"
 #include "storage/identity.h"
+#include "storage/marks.h"
 #include "storage/waveform.h"
 #include "transports/serial/serial.h"
 
@@ -58,7 +59,8 @@ static void device_free(struct device *device)
 struct device_history device_history_read(struct db *db, const char *id)
 {
     int64_t device_id = devices_find(db, id);
-    struct device_history history = {0, identity_of(db, device_id), identity_cursor(db, device_id)};
+    struct device_history history = {0, identity_of(db, device_id), identity_cursor(db, device_id),
+                                     marks_end_us(db, device_id, TRACK_MARKERS)};
     struct stored_channel channels[CHANNELS_MAX];
     size_t count = devices_channels(db, device_id, channels, COUNT_OF(channels));
     for (size_t i = 0; i < count; i++) {
@@ -75,6 +77,7 @@ struct device *device_open(const struct device_host *host, const struct device_c
     memcpy(&device->config, config, sizeof *config);
     device->driver = driver_find(config->driver);
     device->identity = history->identity;
+    device->last_event.wall_us = history->last_event_us;
     device->why_down = (struct error){"connecting"};
     device->ledger = (struct ledger){.writer = host->writer, .feed = host->feed};
     text_copy(device->ledger.device, sizeof device->ledger.device, config->id);
@@ -98,7 +101,8 @@ struct device_history device_close(struct device *device)
     end_connection(device, GAP_STOPPED);
     programmer_close(device);
     struct device_history history = {monitor_state(device->monitor).end_us, device->identity,
-                                     event_store_cursor(device->events)};
+                                     event_store_cursor(device->events),
+                                     device->last_event.wall_us};
     device_free(device);
     return history;
 }
@@ -163,6 +167,7 @@ void device_flush(struct device *device)
 void device_clock_jumped(struct device *device, int64_t step_us)
 {
     monitor_interrupt(device->monitor, GAP_CLOCK);
+    device->last_event = (struct event_time){0};
     alert_rules_clock_set(device->rules, step_us);
 }
 

@@ -20,6 +20,7 @@ struct device_history {
     int64_t signal_end_us;
     struct device_identity identity;
     struct event_cursor cursor;
+    int64_t last_event_us;
 };
 
 struct device_history device_history_read(struct db *db, const char *id);

@@ -142,6 +142,8 @@ static struct event_cursor on_identified(void *context, const struct device_iden
         event_store_new(device->ledger.writer, device->ledger.feed, device->config.id, cursor);
     if (afresh && !intake_begin(device, layout, signal_end_us, &error))
         log_error("%s: its signal cannot be used: %s", device->config.id, error.message);
+    if (!same)
+        device->last_event = (struct event_time){0};
     device->identity = *identity;
     device->why_refused = NULL;
     device->interrogate_in_us = 0;
@@ -191,7 +193,8 @@ static bool on_event(void *context, const struct device_event *event)
 {
     struct device *device = context;
     struct device_event timed = *event;
-    timed.time_us = wall_time(device, event->time_us);
+    timed.time_us =
+        monitor_event_time(device->monitor, &device->last_event, event->time_us, timestamp_now());
     if (!event_store_add(device->events, &timed))
         return false;
     device->counters.events++;

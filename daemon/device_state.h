@@ -37,6 +37,7 @@ struct device {
     int64_t last_contact_us;
     int64_t interrogate_in_us;
     struct counters counters;
+    struct event_time last_event;
     struct programmer programmer;
 
     /* These are made anew when another device, or another layout, turns up on the port. */

@@ -18,6 +18,10 @@
 #define FRAME_TOLERANCE 0.75
 /* When a device's clock is this far past its last frame, it is sending none. */
 #define FRAMES_OVERDUE_S 1.5
+/* Steering, and the delays of a new connection, can bring an event this much nearer to the last. */
+#define EVENT_TOLERANCE_US (100 * US_PER_MS)
+/* Of a longer wait between two events only this much is insisted on, since the clock drifts. */
+#define EVENT_STEP_MOST_US (2 * US_PER_S)
 
 struct ongoing {
     bool open;
@@ -35,7 +39,7 @@ struct monitor {
     int64_t untold_us;   /* time listened with every lead off, less the frames that said so */
     /* For a device with a clock: a time on it, and that instant's frame and wall time. */
     bool timed;
-    int64_t origin_device_us;
+    int64_t origin_device_us, told_device_us;
     struct clock_knot origin;
     struct ongoing episodes[EPISODE_KIND_COUNT];
 };
@@ -197,6 +201,7 @@ static int64_t frames_until(const struct monitor *monitor, int64_t device_us)
 void monitor_device_time(struct monitor *monitor, int64_t device_us, int64_t now_us)
 {
     resume_timed(monitor, device_us, 0, now_us);
+    monitor->told_device_us = device_us;
     int64_t ahead = frames_until(monitor, device_us);
     if ((double)ahead < monitor->clock.rate_hz * FRAMES_OVERDUE_S)
         return;
@@ -226,6 +231,25 @@ int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int6
     if (device_us < monitor->origin_device_us)
         return monitor->origin.time_us - (monitor->origin_device_us - device_us);
     return sample_clock_time(&monitor->clock, frame_at(monitor, device_us));
+}
+
+int64_t monitor_event_time(struct monitor *monitor, struct event_time *last, int64_t device_us,
+                           int64_t now_us)
+{
+    int64_t step_us = last->device_us ? device_us - last->device_us : 0;
+    int64_t early_us = last->wall_us + MIN(MAX(step_us, 0), EVENT_STEP_MOST_US) -
+                       monitor_wall_time(monitor, device_us, now_us);
+    if (monitor->timed && early_us > EVENT_TOLERANCE_US && early_us <= AHEAD_MOST_US) {
+        int64_t told_us = monitor_wall_time(monitor, monitor->told_device_us, now_us);
+        monitor_interrupt(monitor, GAP_LINK);
+        monitor->earliest_us = MAX(monitor->earliest_us, told_us + early_us);
+        resume_timed(monitor, monitor->told_device_us, 0, now_us);
+    }
+    int64_t wall_us = monitor_wall_time(monitor, device_us, now_us);
+    if (last->wall_us - wall_us <= EVENT_TOLERANCE_US)
+        wall_us = MAX(wall_us, last->wall_us);
+    *last = (struct event_time){device_us, wall_us};
+    return wall_us;
 }
 
 void monitor_lost(struct monitor *monitor, size_t count)

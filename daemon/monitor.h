@@ -31,6 +31,17 @@ void monitor_device_time(struct monitor *monitor, int64_t device_us, int64_t now
 void monitor_timed_frames(struct monitor *monitor, int64_t device_us, const int32_t *frames,
                           size_t count, int64_t now_us);
 
+/* An event's time on both clocks. 0 where it is not known. */
+struct event_time {
+    int64_t device_us, wall_us;
+};
+
+/* As monitor_wall_time, for the event that follows `*last`, which it then becomes. A device whose
+ * clock ran fast while it was away has a backlog that would reach back over what is stored, so its
+ * times, the signal's too, are put off until the backlog fits. */
+int64_t monitor_event_time(struct monitor *monitor, struct event_time *last, int64_t device_us,
+                           int64_t now_us);
+
 /* A time on that clock, also from before the connection. `now_us` for a device without one. */
 int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int64_t now_us);
 

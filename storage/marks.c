@@ -39,6 +39,11 @@ static struct row last_row(struct db *db, int64_t device_id, enum track track, i
     return row;
 }
 
+int64_t marks_end_us(struct db *db, int64_t device_id, enum track track)
+{
+    return last_row(db, device_id, track, INT64_MAX).span.end_us;
+}
+
 static void save_row(struct db *db, int64_t device_id, enum track track, const struct row *row)
 {
     if (row->id)

@@ -20,6 +20,9 @@ struct mark {
 void marks_append(struct db *db, int64_t device_id, enum track track, const struct mark *marks,
                   size_t count);
 
+/* The time of the latest; 0 without one. */
+int64_t marks_end_us(struct db *db, int64_t device_id, enum track track);
+
 /* Visits a page of those in its range, oldest first. */
 void marks_each(struct db *db, int64_t device_id, enum track track, struct page *page,
                 void (*visit)(void *, const struct mark *), void *context);

@@ -8,7 +8,7 @@ FIRMWARE_FLAGS=(-std=c17 -I. -g -Werror -Wall -Wextra -Wconversion -Wshadow -Wun
 declare -A BOARD_FLAGS=(
     [mps2]="--target=thumbv7m-none-eabi -mcpu=cortex-m3 -meabi gnu -ffreestanding -Os \
         -DBOARD_LOG_BYTES=65536"
-    [msp430]="--target=msp430 -ffreestanding -Os -DBOARD_LOG_BYTES=1024"
+    [msp430]="--target=msp430 -ffreestanding -Oz -DBOARD_LOG_BYTES=1024"
     [host]="-O1 -fsanitize=undefined -fsanitize-trap=undefined -DBOARD_LOG_BYTES=1024"
 )
 

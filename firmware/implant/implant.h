@@ -9,7 +9,7 @@
 
 #define IMPLANT_MODEL "Pacegate DR"
 #define IMPLANT_POLL_MS 50
-#define IMPLANT_LIVE_FRAMES (EGM_RATE_HZ / 2)
+#define IMPLANT_LIVE_FRAMES (EGM_RATE_HZ / 3)
 
 /* What the pointers lead to must last as long as the implant. From `serial` on, see endpoint.h. */
 struct implant_setup {

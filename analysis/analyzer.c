@@ -1,10 +1,11 @@
 /* Cuts the stream into stretches of signal and gaps, and wires the stages together:
- * lead_filter -> peak_finder -> qrs_detector -> pause_detector and rate_monitor. */
+ * spike_filter -> lead_filter -> peak_finder -> qrs_detector -> pause_detector and rate_monitor. */
 #include "analysis/analyzer.h"
 
 #include "analysis/pause_detector.h"
 #include "analysis/qrs_detector.h"
 #include "analysis/rate_monitor.h"
+#include "analysis/spike_filter.h"
 #include "core/memory.h"
 
 /* A gap up to this long cannot hide a QRS. A ventricular electrogram's spike is far narrower. */
@@ -28,6 +29,7 @@ struct analyzer {
     int64_t from_us, to_us; /* the current stretch of signal */
     int64_t last_beat_us;   /* in this stretch, or -1 */
 
+    struct spike_filter spikes[CHANNELS_MAX];
     struct peak_finder finder;
     struct qrs_detector detector;
     struct pause_detector pauses;
@@ -97,6 +99,9 @@ struct analyzer *analyzer_new(const struct signal_layout *layout,
         bool surface = layout->channels[analyzer->channels[i]].kind == CHANNEL_ECG;
         int bridge_frames = surface ? (int)(BRIDGE_S * layout->rate_hz) : 0;
         lead_filter_init(&analyzer->finder.filters[i], MAX(bridge_frames, BRIDGE_LEAST_FRAMES));
+        if (!surface)
+            spike_filter_init(&analyzer->spikes[i], &layout->channels[analyzer->channels[i]],
+                              layout->rate_hz);
     }
     qrs_detector_init(&analyzer->detector, lead_count, (struct qrs_sink){analyzer, on_beat});
     analyzer->pauses.reporter = episode_reporter_make(EPISODE_PAUSE, sink);
@@ -132,9 +137,11 @@ static void find_peaks(struct analyzer *analyzer, int64_t frame)
 static bool add_samples(struct analyzer *analyzer, const int32_t *frame)
 {
     struct peak_finder *finder = &analyzer->finder;
-    for (size_t i = 0; i < finder->lead_count; i++)
+    for (size_t i = 0; i < finder->lead_count; i++) {
+        int32_t sample = frame ? frame[analyzer->channels[i]] : SAMPLE_MISSING;
         lead_filter_add(&finder->filters[i], &finder->design, analyzer->phase,
-                        frame ? frame[analyzer->channels[i]] : SAMPLE_MISSING);
+                        spike_filter_step(&analyzer->spikes[i], sample));
+    }
     return ++analyzer->phase == finder->design.frames_per_tick;
 }
 

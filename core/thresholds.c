@@ -5,10 +5,21 @@
 #define FIELD(name) #name, offsetof(struct thresholds, name)
 
 const struct threshold_spec threshold_specs[] = {
-    {FIELD(pause_s), 1.5, 30, 3},           {FIELD(pause_red_s), 1.5, 60, 6},
-    {FIELD(bradycardia_bpm), 20, 100, 40},  {FIELD(bradycardia_s), 5, 3600, 15},
-    {FIELD(tachycardia_bpm), 80, 250, 150}, {FIELD(tachycardia_s), 5, 3600, 15},
-    {FIELD(lead_off_s), 0.5, 3600, 2},      {FIELD(silent_s), 1, 604800, 10},
+    {FIELD(pause_s), 1.5, 30, 3},
+    {FIELD(pause_red_s), 1.5, 60, 6},
+    {FIELD(bradycardia_bpm), 20, 100, 40},
+    {FIELD(bradycardia_s), 5, 3600, 15},
+    {FIELD(tachycardia_bpm), 80, 250, 150},
+    {FIELD(tachycardia_s), 5, 3600, 15},
+    {FIELD(lead_off_s), 0.5, 3600, 2},
+    {FIELD(silent_s), 1, 604800, 10},
+    {FIELD(battery_v), 1, 4, 2.3},
+    {FIELD(battery_red_v), 1, 4, 2.1},
+    {FIELD(impedance_low_ohm), 50, 500, 200},
+    {FIELD(impedance_high_ohm), 600, 5000, 2000},
+    {FIELD(mode_switch_s), 1, 604800, 60},
+    {FIELD(paced_percent), 0, 100, 100},
+    {FIELD(paced_h), 0.01, 720, 24},
 };
 const size_t threshold_count = COUNT_OF(threshold_specs);
 
@@ -46,5 +57,8 @@ bool thresholds_check(const struct thresholds *thresholds, struct error *error)
     if (thresholds->tachycardia_bpm <= thresholds->bradycardia_bpm)
         return FAIL(error, "tachycardia_bpm (%g) must be above bradycardia_bpm (%g)",
                     thresholds->tachycardia_bpm, thresholds->bradycardia_bpm);
+    if (thresholds->battery_red_v > thresholds->battery_v)
+        return FAIL(error, "battery_red_v (%g) must not be above battery_v (%g)",
+                    thresholds->battery_red_v, thresholds->battery_v);
     return true;
 }

@@ -12,6 +12,13 @@ struct thresholds {
     double tachycardia_s;   /* for this long */
     double lead_off_s;      /* an electrode off for this long */
     double silent_s;        /* nothing usable from the device for this long */
+
+    /* For a pacemaker. */
+    double battery_v, battery_red_v; /* below these it is due for replacement, and at its end */
+    double impedance_low_ohm, impedance_high_ohm;
+    double mode_switch_s; /* in mode switch for this long */
+    double paced_percent; /* more of the ventricle's beats than this are paced, */
+    double paced_h;       /* in this long */
 };
 
 struct threshold_spec {

@@ -18,6 +18,31 @@ static void on_condition(void *context, const struct condition *condition)
     ledger_condition(&device->ledger, condition);
 }
 
+static int64_t wall_time(const struct device *device, int64_t device_us)
+{
+    return monitor_wall_time(device->monitor, device_us, timestamp_now());
+}
+
+static void on_pacing_condition(void *context, const struct condition *condition)
+{
+    struct condition timed = *condition;
+    timed.started_us = wall_time(context, condition->started_us);
+    timed.at_us = wall_time(context, condition->at_us);
+    on_condition(context, &timed);
+}
+
+static void on_mode_switch(void *context, const struct episode *episode)
+{
+    struct device *device = context;
+    bool begins = device->mode_switch_start_us == 0, ends = episode->state != EPISODE_ONGOING;
+    struct episode timed = *episode;
+    /* An episode is known by its start, which must not move as the clock is steered. */
+    timed.start_us = begins ? wall_time(device, episode->start_us) : device->mode_switch_start_us;
+    timed.end_us = timed.start_us + (episode->end_us - episode->start_us);
+    device->mode_switch_start_us = ends ? 0 : timed.start_us;
+    ledger_episode(&device->ledger, &timed, begins || ends);
+}
+
 bool intake_begin(struct device *device, const struct signal_layout *layout, int64_t signal_end_us,
                   struct error *error)
 {
@@ -35,16 +60,22 @@ bool intake_begin(struct device *device, const struct signal_layout *layout, int
                                                &device->ledger, device->recorder, device->rules},
                         signal_end_us, error);
     }
+    device->pacing = pacing_monitor_new(&device->layout, &device->config.thresholds,
+                                        (struct condition_sink){device, on_pacing_condition},
+                                        (struct episode_sink){device, on_mode_switch});
     ledger_register(&device->ledger, device->config.driver, &device->layout);
     return tried == 1;
 }
 
 void intake_end(struct device *device)
 {
+    pacing_monitor_free(device->pacing);
     monitor_free(device->monitor);
     alert_rules_free(device->rules);
     if (device->recorder)
         recorder_free(device->recorder);
+    device->pacing = NULL;
+    device->mode_switch_start_us = 0;
     device->monitor = NULL;
     device->rules = NULL;
     device->recorder = NULL;
@@ -85,6 +116,7 @@ static void on_settings(void *context, const struct parameters *settings)
 {
     struct device *device = context;
     device->programmer.settings = *settings;
+    pacing_monitor_settings(device->pacing, settings);
     ledger_settings(&device->ledger, timestamp_now(), settings);
 }
 
@@ -130,6 +162,7 @@ static struct event_cursor on_identified(void *context, const struct device_iden
     device_flush(device);
     int64_t signal_end_us = same ? monitor_state(device->monitor).end_us : 0;
     struct event_cursor cursor = event_store_cursor(device->events);
+    pacing_monitor_resume(device->pacing, same && cursor.log == log);
     if (!same || cursor.log != log)
         cursor = (struct event_cursor){.log = log};
 
@@ -172,6 +205,7 @@ static void on_clock(void *context, int64_t time_us)
     struct device *device = context;
     device->why_refused = NULL;
     monitor_device_time(device->monitor, time_us, note_contact(device));
+    pacing_monitor_clock(device->pacing, time_us);
     hear(device, 0, true);
 }
 
@@ -181,12 +215,8 @@ static void on_timed_frames(void *context, int64_t time_us, const int32_t *frame
     if (device->layout.channel_count == 0)
         return;
     monitor_timed_frames(device->monitor, time_us, frames, count, note_contact(device));
+    pacing_monitor_frames(device->pacing, time_us, frames, count);
     hear(device, count, true);
-}
-
-static int64_t wall_time(const struct device *device, int64_t device_us)
-{
-    return monitor_wall_time(device->monitor, device_us, timestamp_now());
 }
 
 static bool on_event(void *context, const struct device_event *event)
@@ -198,6 +228,7 @@ static bool on_event(void *context, const struct device_event *event)
     if (!event_store_add(device->events, &timed))
         return false;
     device->counters.events++;
+    pacing_monitor_event(device->pacing, event);
     if (event->kind == EVENT_LOSS) {
         device->counters.lost_events += event->loss.count;
         log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,
@@ -220,6 +251,7 @@ static void on_interrogation(void *context, const struct interrogation *interrog
     struct interrogation timed = *interrogation;
     timed.time_us = wall_time(device, interrogation->time_us);
     ledger_interrogation(&device->ledger, &timed);
+    pacing_monitor_interrogation(device->pacing, interrogation);
 }
 
 struct driver_sink intake_sink(struct device *device)

@@ -1,6 +1,7 @@
 /* What the files that make up a device share. For them alone. */
 #pragma once
 
+#include "analysis/pacing/pacing_monitor.h"
 #include "daemon/device.h"
 #include "daemon/event_store.h"
 #include "daemon/liveness.h"
@@ -46,6 +47,8 @@ struct device {
     struct recorder *recorder;
     struct alert_rules *rules;
     struct monitor *monitor;
+    struct pacing_monitor *pacing;
+    int64_t mode_switch_start_us; /* of the one that lasts, as stored; otherwise 0 */
     struct event_store *events;
 };
 

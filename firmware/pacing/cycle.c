@@ -82,7 +82,9 @@ void cycle_begin(struct timing *timing, enum opener opener, struct timing_output
         pvarp_ms = longer(pvarp_ms, PVC_PVARP_MS);
     if (does(timing, TRACKS) && !sensed && last.loop_found) {
         pvarp_ms = longer(LOOP_PVARP_MS, state->upper_ms);
-        mark(output, MARKER_PMT);
+        /* A fast atrium holds the upper rate too. It gets the same relief, but is no loop. */
+        if (state->mode_switch.count == 0 && state->mode_switch.wait == 0)
+            mark(output, MARKER_PMT);
     }
     if (sensed || last.atrium != ATRIUM_TRACKED || !does(timing, TRACKS))
         state->loop = (struct endless_loop){0};

@@ -1,19 +1,22 @@
 #include "analysis/spike_filter.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* Above a far-field P wave, and below the waves of fibrillation. */
 #define FLOOR_UV 400.0
-#define FLOOR_MOST_COUNTS 1e6
+/* Taller beats are cut to this, so that a sudden fall in size is not taken for a pause. */
+#define CEILING_UV 5000.0
+#define MOST_COUNTS 1e9
 
 void spike_filter_init(struct spike_filter *filter, const struct channel *channel, double rate_hz)
 {
-    double counts = fmin(FLOOR_UV / fabs(channel->uv_per_count), FLOOR_MOST_COUNTS);
+    double uv_per_count = fabs(channel->uv_per_count);
     *filter =
         (struct spike_filter){.width = 2 * (int)ceil(SPIKE_MS * rate_hz / 1000) + 1,
                               .baseline = channel->baseline,
-                              .floor_low = (int32_t)fmax(channel->baseline - counts, -INT32_MAX),
-                              .floor_high = (int32_t)fmin(channel->baseline + counts, INT32_MAX)};
+                              .floor = (int32_t)fmin(FLOOR_UV / uv_per_count, MOST_COUNTS),
+                              .ceiling = (int32_t)fmin(CEILING_UV / uv_per_count, MOST_COUNTS)};
 }
 
 int32_t spike_filter_step(struct spike_filter *filter, int32_t sample)
@@ -34,6 +37,7 @@ int32_t spike_filter_step(struct spike_filter *filter, int32_t sample)
         sorted[place] = sorted[place + 1];
     sorted[place] = filter->recent[filter->next] = sample;
     filter->next = (filter->next + 1) % filter->width;
-    int32_t median = sorted[filter->width / 2];
-    return median > filter->floor_low && median < filter->floor_high ? filter->baseline : median;
+    int64_t size = (int64_t)sorted[filter->width / 2] - filter->baseline;
+    return llabs(size) < filter->floor ? 0
+                                       : (int32_t)MAX(-filter->ceiling, MIN(size, filter->ceiling));
 }

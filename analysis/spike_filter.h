@@ -13,12 +13,12 @@
 struct spike_filter {
     int width; /* 0 passes the signal as it is */
     int next;
-    int32_t baseline, floor_low, floor_high; /* counts between the last two become the first */
+    int32_t baseline, floor, ceiling; /* in counts */
     bool filled;
     int32_t recent[SPIKE_WINDOW_MAX], sorted[SPIKE_WINDOW_MAX];
 };
 
 void spike_filter_init(struct spike_filter *filter, const struct channel *channel, double rate_hz);
 
-/* A missing sample stays missing. */
+/* Returns counts from the baseline. A missing sample stays missing. */
 int32_t spike_filter_step(struct spike_filter *filter, int32_t sample);

@@ -99,9 +99,6 @@ struct analyzer *analyzer_new(const struct signal_layout *layout,
         bool surface = layout->channels[analyzer->channels[i]].kind == CHANNEL_ECG;
         int bridge_frames = surface ? (int)(BRIDGE_S * layout->rate_hz) : 0;
         lead_filter_init(&analyzer->finder.filters[i], MAX(bridge_frames, BRIDGE_LEAST_FRAMES));
-        if (!surface)
-            spike_filter_init(&analyzer->spikes[i], &layout->channels[analyzer->channels[i]],
-                              layout->rate_hz);
     }
     qrs_detector_init(&analyzer->detector, lead_count, (struct qrs_sink){analyzer, on_beat});
     analyzer->pauses.reporter = episode_reporter_make(EPISODE_PAUSE, sink);
@@ -119,6 +116,15 @@ void analyzer_free(struct analyzer *analyzer)
 void analyzer_set_thresholds(struct analyzer *analyzer, const struct thresholds *thresholds)
 {
     analyzer->thresholds = *thresholds;
+}
+
+void analyzer_reject_spikes(struct analyzer *analyzer, const struct signal_layout *layout)
+{
+    for (size_t i = 0; i < analyzer->finder.lead_count; i++) {
+        const struct channel *channel = &layout->channels[analyzer->channels[i]];
+        if (channel->kind == CHANNEL_VENTRICULAR)
+            spike_filter_init(&analyzer->spikes[i], channel, layout->rate_hz);
+    }
 }
 
 /* Ends the tick that lies before this frame. */

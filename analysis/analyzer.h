@@ -30,6 +30,10 @@ void analyzer_free(struct analyzer *analyzer);
 
 void analyzer_set_thresholds(struct analyzer *analyzer, const struct thresholds *thresholds);
 
+/* The layout's ventricular channels are an implant's, where a brief pulse is a pace. Otherwise it
+ * is a beat, as a bench generator gives them. To be called at the start or in a gap. */
+void analyzer_reject_spikes(struct analyzer *analyzer, const struct signal_layout *layout);
+
 /* `frames` holds `count` frames of the layout; any sample may be SAMPLE_MISSING. */
 void analyzer_feed(struct analyzer *analyzer, const int32_t *frames, size_t count);
 

@@ -6,7 +6,7 @@
 /* Above a far-field P wave, and below the waves of fibrillation. */
 #define FLOOR_UV 400.0
 /* Taller beats are cut to this, so that a sudden fall in size is not taken for a pause. */
-#define CEILING_UV 5000.0
+#define CEILING_UV 3000.0
 #define MOST_COUNTS 1e9
 
 void spike_filter_init(struct spike_filter *filter, const struct channel *channel, double rate_hz)

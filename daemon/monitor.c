@@ -180,6 +180,9 @@ static void resume_timed(struct monitor *monitor, int64_t device_us, size_t coun
     if (monitor->running)
         return;
     resume(monitor, count, now_us);
+    /* Of the devices with a ventricular lead, only implants keep time. */
+    if (monitor->analyzer && !monitor->timed)
+        analyzer_reject_spikes(monitor->analyzer, monitor->parts.layout);
     monitor->timed = true;
     monitor->origin_device_us = device_us;
     monitor->origin = (struct clock_knot){monitor->clock.frame, sample_clock_end(&monitor->clock)};

@@ -192,6 +192,16 @@ TEST(an_endless_loop_is_broken_at_and_below_the_upper_rate)
     }
 }
 
+TEST(a_fast_atrium_is_not_marked_as_an_endless_loop)
+{
+    for (uint32_t interval_ms = 130; interval_ms < 350; interval_ms += 7) {
+        start(MODE_DDD);
+        sense_every(ATRIUM, interval_ms, interval_ms, 20000);
+        assert_int_equal(counts[MARKER_MODE_SWITCH], 1);
+        assert_int_equal(counts[MARKER_PMT], 0);
+    }
+}
+
 TEST(sinus_tachycardia_below_the_upper_rate_loses_no_beat)
 {
     start(MODE_DDD);
@@ -257,6 +267,7 @@ int main(void)
         cmocka_unit_test(the_mode_returns_when_the_atrium_falls_silent),
         cmocka_unit_test(far_field_r_waves_do_not_switch_the_mode),
         cmocka_unit_test(an_endless_loop_is_broken_at_and_below_the_upper_rate),
+        cmocka_unit_test(a_fast_atrium_is_not_marked_as_an_endless_loop),
         cmocka_unit_test(sinus_tachycardia_below_the_upper_rate_loses_no_beat),
         cmocka_unit_test(noise_above_11_hz_gives_asynchronous_pacing),
         cmocka_unit_test(a_magnet_paces_asynchronously_from_the_next_boundary),

@@ -19,6 +19,7 @@
 /* Beats this large on both leads at once, and this alike, are one chamber's. */
 #define SHARED_BEAT_LEAST_MV 4.0
 #define SHARED_BEAT_RATIO 0.6
+#define BLUNT_LIFE_US (1500 * MS)
 #define COMPARISON_LIFE_US (5 * US_PER_S)
 
 static const struct lead_rule {
@@ -43,7 +44,7 @@ void cross_check_forget(struct cross_check *check)
 {
     trace_forget(&check->trace);
     check->count = 0;
-    check->compared_us = LONG_AGO_US;
+    check->compared_us = check->blunt_us = LONG_AGO_US;
 }
 
 static struct excerpt between(const struct cross_check *check, enum heart_chamber chamber,
@@ -142,6 +143,8 @@ static void judge_ventricular_sense(struct cross_check *check, const struct mark
     struct excerpt wave = wave_at(check, IN_VENTRICLE, mark, LEAD_IN_US);
     if (wave.whole)
         findings_observe(check->findings, FOUND_FALSE_SENSE, wave.sharp_share == 0, mark->time_us);
+    if (wave.whole && wave.sharp_share == 0)
+        check->blunt_us = mark->time_us;
     findings_observe(check->findings, FOUND_SMALL_BEATS, false, mark->time_us);
     int64_t cycle_us = MIN(MIN(since_us(mark, MARK_VS), since_us(mark, MARK_VR)), US_PER_S);
     struct excerpt atrium = between(check, IN_ATRIUM, mark->time_us - cycle_us, mark->time_us);
@@ -216,6 +219,12 @@ void cross_check_frames(struct cross_check *check, int64_t time_us, const int32_
                   frames + i * layout->channel_count);
         judge_ready(check);
     }
+}
+
+bool cross_check_counts_twice(const struct cross_check *check, int64_t time_us)
+{
+    return findings_has(check->findings, FOUND_FALSE_SENSE) &&
+           time_us - check->blunt_us < BLUNT_LIFE_US;
 }
 
 enum answer cross_check_atrium_keeps_up(const struct cross_check *check, int64_t time_us)

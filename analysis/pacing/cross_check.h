@@ -15,7 +15,8 @@ struct cross_check {
     struct mark waiting[WAITING_MARKS_MAX];
     size_t first, count;
     uint8_t with_p_wave; /* a bit for each of the last sensed beats */
-    int64_t compared_us; /* the last of those */
+    int64_t blunt_us;    /* the last sense of a wave that was no beat */
+    int64_t compared_us; /* the last that has a bit */
 };
 
 void cross_check_start(struct cross_check *check, const struct signal_layout *layout,
@@ -26,6 +27,9 @@ void cross_check_forget(struct cross_check *check);
 void cross_check_marker(struct cross_check *check, const struct mark *mark);
 void cross_check_frames(struct cross_check *check, int64_t time_us, const int32_t *frames,
                         size_t count);
+
+/* Whether the signal shows that, shortly before that time, T waves were sensed as beats. */
+bool cross_check_counts_twice(const struct cross_check *check, int64_t time_us);
 
 /* Whether each sensed ventricular beat shortly before that time had a P wave in its cycle. */
 enum answer cross_check_atrium_keeps_up(const struct cross_check *check, int64_t time_us);

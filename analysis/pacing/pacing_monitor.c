@@ -129,8 +129,9 @@ static void take_marker(struct pacing_monitor *monitor, enum marker_kind kind, i
         rate_limits_marker(findings, &mark);
         judge_oversensing(monitor, &mark);
         cross_check_marker(&monitor->cross_check, &mark);
-        fast_ventricle_marker(&monitor->rhythm, findings, &mark,
-                              cross_check_atrium_keeps_up(&monitor->cross_check, time_us));
+        if (!cross_check_counts_twice(&monitor->cross_check, time_us))
+            fast_ventricle_marker(&monitor->rhythm, findings, &mark,
+                                  cross_check_atrium_keeps_up(&monitor->cross_check, time_us));
         burden_marker(&monitor->burden, &mark);
     } else if (kind == MARK_RESET || kind == MARK_RUNAWAY || kind == MARK_PROGRAMMED) {
         situation_break(&monitor->situation);

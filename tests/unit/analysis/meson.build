@@ -1,2 +1,11 @@
 unit_tests += {'analysis/beats': [analysis], 'analysis/episodes': [analysis]}
 unit_tests += {'analysis/alert_rules': [analysis]}
+
+patient = [analysis, link_rig, transports]
+pacemakers_page = declare_dependency(
+  compile_args: '-DPAGE="@0@"'.format(meson.project_source_root() / 'docs/pacemakers.md'))
+unit_tests += {
+  'analysis/pacing': patient,
+  'analysis/pacing_healthy': patient,
+  'analysis/pacing_table': patient + [pacemakers_page],
+}

@@ -1,0 +1,47 @@
+"""A simulated pacemaker's faults, as the real daemon's alerts."""
+from gateway import BEGINNING, seconds
+from waiting import wait_for
+
+
+def play(gateway, pacemaker, scenario, **settings):
+    simulator = pacemaker(f"--speed max {scenario}", **settings)
+    gateway.start()
+    simulator.wait_end()
+
+
+def test_a_broken_lead_is_red_and_its_strip_has_signal_and_markers(gateway, pacemaker, subscriber):
+    play(gateway, pacemaker, "--seconds 35 --heart complete-block --fault lead-fracture@20")
+    assert "9000 ohm" in subscriber.wait_alert(kind="lead_impedance", severity="red")["summary"]
+    alert = gateway.wait_alert(kind="loss_of_capture", severity="red", state="open")
+    strip = gateway.get(f"alerts/{alert['id']}/strip")
+    paces = [seconds(alert["started"], marker["time"]) for marker in strip["markers"]
+             if marker["kind"] == "VP"]
+    assert min(paces) < -5 and max(paces) > 5 and min(map(abs, paces)) < 0.05
+    assert len(strip["channels"]) == 2
+    for channel in strip["channels"]:
+        assert sum(len(segment["samples"]) for segment in channel["segments"]) > 15 * 400
+
+
+def test_fibrillation_is_an_episode_and_an_alert_that_ends(gateway, pacemaker):
+    play(gateway, pacemaker, "--seconds 90 --heart af@5 --heart normal@45", mode_switch_s=20)
+    gateway.wait_alert(kind="mode_switch", state="resolved")
+    found = gateway.items("devices/pacemaker/episodes", from_=BEGINNING, kind="mode_switch")
+    assert [episode["state"] for episode in found] == ["ended"]
+    assert 30 < found[0]["duration_s"] < 50
+    assert [alert["kind"] for alert in gateway.alerts()] == ["mode_switch"]
+
+
+def test_spikes_without_capture_do_not_hide_a_pause(gateway, pacemaker):
+    play(gateway, pacemaker, "--seconds 30 --heart asystole --set mode=VVI --fault threshold-rise@9")
+    gateway.wait_alert(kind="pause", severity="red")
+
+
+def test_an_alert_from_before_a_restart_is_resolved(gateway, pacemaker):
+    simulator = pacemaker("--speed max --seconds 20 --heart vt@5")
+    gateway.start()
+    simulator.wait_end()
+    alert = gateway.wait_alert(kind="vt", state="open")
+    gateway.stop()
+    simulator.start("--speed max --seconds 30")
+    gateway.start()
+    wait_for(lambda: gateway.alerts(id=alert["id"], state="resolved"), "the alert's end")

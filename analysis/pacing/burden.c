@@ -53,7 +53,7 @@ void burden_interrupt(struct burden *burden)
     burden->in_spell = false;
 }
 
-void burden_marker(struct burden *burden, const struct mark *mark)
+void burden_marker(struct burden *burden, const struct pacing_mark *mark)
 {
     const struct thresholds *limits = burden->thresholds;
     if (limits->paced_percent >= PERCENT) {

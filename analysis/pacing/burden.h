@@ -29,4 +29,4 @@ void burden_follow(struct burden *burden, const struct situation *situation, int
 /* The markers stop here, so that a mode switch's end may go unseen. */
 void burden_interrupt(struct burden *burden);
 
-void burden_marker(struct burden *burden, const struct mark *mark);
+void burden_marker(struct burden *burden, const struct pacing_mark *mark);

@@ -55,7 +55,7 @@ static struct excerpt between(const struct cross_check *check, enum heart_chambe
 
 /* The wave that goes with a marker, less a pace's artefact. */
 static struct excerpt wave_at(const struct cross_check *check, enum heart_chamber chamber,
-                              const struct mark *mark, int64_t length_us)
+                              const struct pacing_mark *mark, int64_t length_us)
 {
     int64_t level_us = mark->time_us - LEAD_IN_US;
     int64_t from_us = is_pace(mark->kind) ? mark->time_us + ARTEFACT_US : level_us;
@@ -65,7 +65,8 @@ static struct excerpt wave_at(const struct cross_check *check, enum heart_chambe
 
 /* Whether the chamber was seen to rest until so long before a pace. The other lead's pulse is
  * passed over. */
-static bool was_at_rest(const struct cross_check *check, const struct mark *mark, int64_t margin_us)
+static bool was_at_rest(const struct cross_check *check, const struct pacing_mark *mark,
+                        int64_t margin_us)
 {
     enum heart_chamber chamber = chamber_of(mark->kind);
     int64_t from_us = mark->time_us - lead_rules[chamber].refractory_us;
@@ -79,7 +80,7 @@ static bool was_at_rest(const struct cross_check *check, const struct mark *mark
     return before.whole && before.sharp_share == 0;
 }
 
-static void judge_capture(struct cross_check *check, const struct mark *mark)
+static void judge_capture(struct cross_check *check, const struct pacing_mark *mark)
 {
     enum heart_chamber chamber = chamber_of(mark->kind);
     const struct lead_rule *rule = &lead_rules[chamber];
@@ -92,7 +93,7 @@ static void judge_capture(struct cross_check *check, const struct mark *mark)
 
 /* A pace that captures, or falls on a beat, hides undersensing from the markers. The beat's size
  * still shows it. */
-static void judge_size(struct cross_check *check, const struct mark *mark)
+static void judge_size(struct cross_check *check, const struct pacing_mark *mark)
 {
     const struct lead_rule *rule = &lead_rules[IN_VENTRICLE];
     struct excerpt before =
@@ -112,7 +113,7 @@ static void judge_size(struct cross_check *check, const struct mark *mark)
 }
 
 /* Between two markers, a lead that is listened to should show no beat. */
-static void judge_silence(struct cross_check *check, const struct mark *mark,
+static void judge_silence(struct cross_check *check, const struct pacing_mark *mark,
                           enum heart_chamber chamber)
 {
     const struct situation *situation = &mark->before;
@@ -138,7 +139,7 @@ static void judge_silence(struct cross_check *check, const struct mark *mark,
                          mark->time_us);
 }
 
-static void judge_ventricular_sense(struct cross_check *check, const struct mark *mark)
+static void judge_ventricular_sense(struct cross_check *check, const struct pacing_mark *mark)
 {
     struct excerpt wave = wave_at(check, IN_VENTRICLE, mark, LEAD_IN_US);
     if (wave.whole)
@@ -154,7 +155,7 @@ static void judge_ventricular_sense(struct cross_check *check, const struct mark
     check->compared_us = mark->time_us;
 }
 
-static void judge_position(struct cross_check *check, const struct mark *mark)
+static void judge_position(struct cross_check *check, const struct pacing_mark *mark)
 {
     /* A displaced lead senses T waves too. The ventricle's markers then tell more. */
     if ((mark->kind == MARK_AS && mark->before.program.senses[IN_VENTRICLE]) ||
@@ -185,7 +186,7 @@ static void drop_oldest(struct cross_check *check)
 static void judge_ready(struct cross_check *check)
 {
     while (check->count > 0) {
-        const struct mark *mark = &check->waiting[check->first];
+        const struct pacing_mark *mark = &check->waiting[check->first];
         if (mark->time_us + LOOK_AHEAD_US > check->trace.next_us)
             return;
         if (is_pace(mark->kind))
@@ -201,7 +202,7 @@ static void judge_ready(struct cross_check *check)
     }
 }
 
-void cross_check_marker(struct cross_check *check, const struct mark *mark)
+void cross_check_marker(struct cross_check *check, const struct pacing_mark *mark)
 {
     if (check->count == WAITING_MARKS_MAX)
         drop_oldest(check);

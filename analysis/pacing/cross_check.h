@@ -12,7 +12,7 @@
 struct cross_check {
     struct findings *findings;
     struct trace trace;
-    struct mark waiting[WAITING_MARKS_MAX];
+    struct pacing_mark waiting[WAITING_MARKS_MAX];
     size_t first, count;
     uint8_t with_p_wave; /* a bit for each of the last sensed beats */
     int64_t blunt_us;    /* the last sense of a wave that was no beat */
@@ -24,7 +24,7 @@ void cross_check_start(struct cross_check *check, const struct signal_layout *la
 void cross_check_forget(struct cross_check *check);
 
 /* Either may run ahead of the other. The marker is a beat's. */
-void cross_check_marker(struct cross_check *check, const struct mark *mark);
+void cross_check_marker(struct cross_check *check, const struct pacing_mark *mark);
 void cross_check_frames(struct cross_check *check, int64_t time_us, const int32_t *frames,
                         size_t count);
 

@@ -30,7 +30,7 @@ static void judge_run(const struct fast_ventricle *rhythm, struct findings *find
 }
 
 void fast_ventricle_marker(struct fast_ventricle *rhythm, struct findings *findings,
-                           const struct mark *mark, enum answer atrium_keeps_up)
+                           const struct pacing_mark *mark, enum answer atrium_keeps_up)
 {
     if (chamber_of(mark->kind) == IN_ATRIUM) {
         rhythm->p_wave_count += !is_pace(mark->kind);

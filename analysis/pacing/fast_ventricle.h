@@ -13,4 +13,4 @@ struct fast_ventricle {
 
 /* `atrium_keeps_up` is the electrogram's word on whether each recent beat had a P wave. */
 void fast_ventricle_marker(struct fast_ventricle *rhythm, struct findings *findings,
-                           const struct mark *mark, enum answer atrium_keeps_up);
+                           const struct pacing_mark *mark, enum answer atrium_keeps_up);

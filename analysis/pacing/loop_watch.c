@@ -12,7 +12,7 @@
 /* Sinus rhythm does not slow by this much from one beat to the next. */
 #define SLOWING 1.2
 
-static void follow_p_wave(struct loop_watch *watch, const struct mark *mark)
+static void follow_p_wave(struct loop_watch *watch, const struct pacing_mark *mark)
 {
     int64_t va_us = since_us(mark, MARK_VP);
     if (va_us > VA_MOST_US || llabs(va_us - watch->va_us) > SAME_VA_US)
@@ -29,7 +29,7 @@ static void follow_p_wave(struct loop_watch *watch, const struct mark *mark)
 
 /* At the first atrial event that counts after the P wave which the device left untracked. */
 static void judge_break(struct loop_watch *watch, struct findings *findings,
-                        const struct mark *mark)
+                        const struct pacing_mark *mark)
 {
     int64_t wait_us = MIN(since_us(mark, MARK_AR), since_us(mark, MARK_AS));
     bool slowed = (double)wait_us > SLOWING * (double)watch->cycle_us;
@@ -42,7 +42,7 @@ static void judge_break(struct loop_watch *watch, struct findings *findings,
 }
 
 static void follow_ventricle(struct loop_watch *watch, struct findings *findings,
-                             const struct mark *mark)
+                             const struct pacing_mark *mark)
 {
     const struct program *program = &mark->before.program;
     bool tracked = mark->kind == MARK_VP && since_us(mark, MARK_AS) < since_us(mark, MARK_VP);
@@ -60,7 +60,8 @@ static void follow_ventricle(struct loop_watch *watch, struct findings *findings
     findings_observe(findings, FOUND_BROKEN_LOOP, false, mark->time_us);
 }
 
-void loop_watch_marker(struct loop_watch *watch, struct findings *findings, const struct mark *mark)
+void loop_watch_marker(struct loop_watch *watch, struct findings *findings,
+                       const struct pacing_mark *mark)
 {
     if (mark->kind == MARK_PMT)
         watch->breaking = watch->steady_count >= STEADY_BEATS;

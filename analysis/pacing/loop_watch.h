@@ -17,4 +17,4 @@ struct loop_watch {
 };
 
 void loop_watch_marker(struct loop_watch *watch, struct findings *findings,
-                       const struct mark *mark);
+                       const struct pacing_mark *mark);

@@ -101,7 +101,7 @@ static void catch_up(struct pacing_monitor *monitor, int64_t time_us)
 }
 
 /* What the markers alone say of oversensing, once a cycle. */
-static void judge_oversensing(struct pacing_monitor *monitor, const struct mark *mark)
+static void judge_oversensing(struct pacing_monitor *monitor, const struct pacing_mark *mark)
 {
     const struct situation *situation = &mark->before;
     bool ventricular = chamber_of(mark->kind) == IN_VENTRICLE;
@@ -120,7 +120,7 @@ static void judge_oversensing(struct pacing_monitor *monitor, const struct mark 
 
 static void take_marker(struct pacing_monitor *monitor, enum marker_kind kind, int64_t time_us)
 {
-    const struct mark mark = {kind, time_us, monitor->situation};
+    const struct pacing_mark mark = {kind, time_us, monitor->situation};
     struct findings *findings = &monitor->findings;
     monitor->marked_us = time_us;
     situation_marker(&monitor->situation, kind, time_us);

@@ -65,7 +65,7 @@ static void judge(struct findings *findings, enum finding finding, bool broken, 
         findings_observe(findings, finding, false, span.end_us);
 }
 
-void rate_limits_marker(struct findings *findings, const struct mark *mark)
+void rate_limits_marker(struct findings *findings, const struct pacing_mark *mark)
 {
     const struct situation *situation = &mark->before;
     const struct program *program = &situation->program;

@@ -5,7 +5,7 @@
 #include "analysis/pacing/findings.h"
 #include "analysis/pacing/situation.h"
 
-void rate_limits_marker(struct findings *findings, const struct mark *mark);
+void rate_limits_marker(struct findings *findings, const struct pacing_mark *mark);
 
 /* All markers up to this time have come. */
 void rate_limits_wait(struct findings *findings, const struct situation *situation,

@@ -24,7 +24,7 @@ struct situation {
 };
 
 /* A marker, with the situation in which it came. */
-struct mark {
+struct pacing_mark {
     enum marker_kind kind;
     int64_t time_us;
     struct situation before;
@@ -45,7 +45,7 @@ static inline enum heart_chamber chamber_of(enum marker_kind kind)
     return kind <= MARK_AR ? IN_ATRIUM : IN_VENTRICLE;
 }
 
-static inline int64_t since_us(const struct mark *mark, enum marker_kind earlier)
+static inline int64_t since_us(const struct pacing_mark *mark, enum marker_kind earlier)
 {
     return mark->time_us - mark->before.last_us[earlier];
 }

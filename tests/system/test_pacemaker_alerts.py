@@ -32,7 +32,8 @@ def test_fibrillation_is_an_episode_and_an_alert_that_ends(gateway, pacemaker):
 
 
 def test_spikes_without_capture_do_not_hide_a_pause(gateway, pacemaker):
-    play(gateway, pacemaker, "--seconds 30 --heart asystole --set mode=VVI --fault threshold-rise@9")
+    play(gateway, pacemaker,
+         "--seconds 30 --heart asystole --set mode=VVI --fault threshold-rise@9")
     gateway.wait_alert(kind="pause", severity="red")
 
 

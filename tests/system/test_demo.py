@@ -55,7 +55,8 @@ class Demo:
                 continue
             if int(tail.split()[1]) == self.process.pid:
                 name, words = head.partition("(")[2], (stat.parent / "cmdline").read_text()
-                found[words.split("\0")[1] if name == "pacegate-sim" else name] = int(head.split()[0])
+                name = words.split("\0")[1] if name == "pacegate-sim" else name
+                found[name] = int(stat.parent.name)
         assert set(found) == {"mosquitto", "mosquitto_sub", "replay", "pacemaker", "pacegated"}
         return found
 
@@ -93,6 +94,7 @@ def test_an_alert_is_shown_the_printed_lines_work_and_ctrl_c_cleans_up(start):
     alerts = json.loads(demo.try_line("curl"))["items"]
     assert [alert["kind"] for alert in alerts if alert["id"] == shown[1]] == ["pause"]
     assert "demo" in demo.try_line("pacegate")
+    demo.expect(r"red +open +\w+ +pacemaker +(lead_impedance|loss_of_capture): ")
     os.killpg(demo.process.pid, signal.SIGINT)
     demo.assert_ends_cleanly(0, children)
 

@@ -142,6 +142,7 @@ def test_every_event_is_stored_once_through_damage_and_kills(gateway, pacemaker,
     finally:
         line.close()
     assert set(line.harms) == {"drop", "flip", "repeat"}
+    assert len(gateway.items("devices/pacemaker/settings/history")) == 1
     assert kinds(gateway) == traced_kinds(scenario)
 
 

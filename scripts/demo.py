@@ -44,13 +44,13 @@ DEVICES = (
            ("replay", "{record}", "--loop"),
            scenes=(Scene(7.5, 72), Scene(3.2, 0, "a pause of 4 s"),
                    Scene(10, 72), Scene(7.2, 0, "a pause of 8 s, which turns red"),
-                   Scene(15, 72), Scene(3, 110), Scene(13, 168, "tachycardia"), Scene(3, 110),
+                   Scene(15, 72), Scene(3, 110), Scene(25, 168, "tachycardia"), Scene(3, 110),
                    Scene(15, 72), Scene(5, 72, "the electrodes come off", electrodes_on=False),
                    Scene(15, 72), Scene(30, 34, "bradycardia"), Scene(45, 72))),
     Device("pacemaker", "the pacing firmware in DDD, on a virtual heart in complete block",
            ("pacemaker", "--heart", "complete-block", "--fault", "lead-fracture@13+20"),
            settings=("programming = on",),
-           captions=((25, "the ventricular lead breaks, for 20 s"),)),
+           captions=((13, "the ventricular lead breaks, for 20 s"),)),
 )
 
 

@@ -24,6 +24,8 @@ const char *const alert_kind_names[] = {
     [ALERT_SETTINGS_CHANGED] = "settings_changed",
     [ALERT_DEVICE_CHANGED] = "device_changed",
     [ALERT_PROGRAMMING_FAILED] = "programming_failed",
+    [ALERT_LOW_SPO2] = "low_spo2",
+    [ALERT_SYMPTOM] = "symptom",
 };
 
 const char *const severity_names[] = {
@@ -41,5 +43,6 @@ const char *const alert_state_names[] = {
 bool alert_is_momentary(enum alert_kind kind)
 {
     return kind == ALERT_DEVICE_RESET || kind == ALERT_SETTINGS_CHANGED ||
-           kind == ALERT_DEVICE_CHANGED || kind == ALERT_PROGRAMMING_FAILED;
+           kind == ALERT_DEVICE_CHANGED || kind == ALERT_PROGRAMMING_FAILED ||
+           kind == ALERT_SYMPTOM;
 }

@@ -9,4 +9,9 @@ const char *const measurement_names[] = {
     [MEASURED_A_PACED_PERCENT] = "a_paced_percent",
     [MEASURED_V_PACED_PERCENT] = "v_paced_percent",
     [MEASURED_MODE_SWITCH_PERCENT] = "mode_switch_percent",
+    [MEASURED_HEART_RATE_BPM] = "heart_rate_bpm",
+    [MEASURED_PULSE_BPM] = "pulse_bpm",
+    [MEASURED_SPO2_PERCENT] = "spo2_percent",
+    [MEASURED_SDNN_MS] = "sdnn_ms",
+    [MEASURED_RMSSD_MS] = "rmssd_ms",
 };

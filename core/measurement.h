@@ -13,6 +13,11 @@ enum measurement_kind {
     MEASURED_A_PACED_PERCENT,
     MEASURED_V_PACED_PERCENT,
     MEASURED_MODE_SWITCH_PERCENT,
+    MEASURED_HEART_RATE_BPM, /* from the heart's electrical activity */
+    MEASURED_PULSE_BPM,      /* from an oximeter */
+    MEASURED_SPO2_PERCENT,
+    MEASURED_SDNN_MS,
+    MEASURED_RMSSD_MS,
     MEASUREMENT_KIND_COUNT,
 };
 

@@ -5,6 +5,7 @@
 #include "core/device.h"
 #include "core/error.h"
 #include "core/event.h"
+#include "transports/gatt.h"
 
 enum driver_refusal {
     REFUSED_KEY,     /* the device holds another key */
@@ -25,6 +26,10 @@ struct driver_sink {
     void (*settings)(void *context, const struct parameters *settings);
     /* Takes all the bytes for the device, or none. */
     bool (*send)(void *context, const uint8_t *bytes, size_t count);
+
+    /* For a GATT driver: queues a write of a characteristic; they go out in order. False when the
+     * device lacks it or the queue is full. A write that then fails ends the connection. */
+    bool (*write)(void *context, size_t characteristic, const uint8_t *bytes, size_t count);
 
     /* For a device that can be programmed: what it takes, after each connection; */
     void (*ranges)(void *context, const struct parameter_ranges *ranges);
@@ -59,6 +64,14 @@ struct driver {
     void (*close)(void *state);
 
     /* The rest may be NULL. */
+
+    /* A GATT driver has these two in place of `feed`. It is opened once all is subscribed to, and
+     * may write from then on. It gets each notification whole, and each value that is read. */
+    const struct gatt_profile *gatt;
+    void (*value)(void *state, size_t characteristic, const uint8_t *bytes, size_t count);
+    /* Before `close`, when the gateway ends a connection for good. What it writes still goes out,
+     * but no answer comes back. */
+    void (*farewell)(void *state);
 
     /* About ten times a second, with the time since the call before. */
     void (*tick)(void *state, int64_t elapsed_us);

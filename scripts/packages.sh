@@ -9,6 +9,11 @@ TEST_PACKAGES=(libcmocka-dev python3-cryptography python3-numpy python3-paho-mqt
     python3-pytest-xdist)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
 EMULATOR_PACKAGES=(mspdebug qemu-system-arm)
+MACHINE_PACKAGES=(cpio dbus-daemon kmod libglib2.0-0 libudev1 python3-dbus python3-gi python3-pytest
+    qemu-system-x86)
+# Only unpacked, for the virtual machine.
+GUEST_PACKAGES=(bluez bluez-test-tools busybox-static udev)
+GUEST_KERNEL=linux-image-amd64
 LINT_PACKAGES=(libcmocka-dev clang-format clang-tidy flake8 git mypy shellcheck)
 
 is_installed() {
@@ -32,3 +37,14 @@ need() {
     "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
+
+# download FOLDER PACKAGE...: fetches the packages' files, refreshing apt's lists if they are stale.
+download() (
+    local sudo=()
+    ((EUID == 0)) || sudo=(sudo)
+    cd "$1" || return
+    shift
+    echo "Downloading, not installing: $*" >&2
+    apt-get download -qq "$@" 2>/dev/null ||
+        { "${sudo[@]}" apt-get update -qq && apt-get download -qq "$@"; } >&2
+)

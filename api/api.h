@@ -27,6 +27,10 @@ struct api_host {
     void (*programmability)(void *context, const char *device, struct programmability *result);
     /* Takes a request whose confirmation is stored. Returns at once, and stores the outcome. */
     void (*program)(void *context, const struct programming *request);
+    /* For recordings; NULL where no daemon runs. A device that sends its signal only on request is
+     * asked for it until the time last given. */
+    bool (*can_record)(void *context, const char *device, struct error *why_not);
+    void (*want_signal)(void *context, const char *device, int64_t until_us);
 };
 
 struct api {

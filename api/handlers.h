@@ -34,6 +34,13 @@ void get_programming(struct call *call);
 void post_confirm(struct call *call);
 void get_audit(struct call *call);
 
+void post_recording(struct call *call);
+void get_recordings(struct call *call);
+void get_recording(struct call *call);
+void patch_recording(struct call *call);
+void delete_recording(struct call *call);
+void post_recording_stop(struct call *call);
+
 /* Shared between handlers. */
 
 /* The gateway's state, as /status and the MQTT status message give it. */

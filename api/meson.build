@@ -6,4 +6,5 @@ api = declare_dependency(
     'alerts.c', 'call.c', 'changes.c', 'devices.c', 'feed.c', 'local_user.c', 'routes.c',
     'server.c', 'status.c', 'waveform.c', 'waveform_stream.c',
     'followup.c', 'measurements.c',
+    'recording_body.c', 'recording_log.c', 'recordings.c',
     dependencies: api_needs))

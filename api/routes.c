@@ -39,6 +39,12 @@ static const struct route routes[] = {
     {"POST", PREFIX "/devices/{device}/programming", ROLE_CLINICIAN, post_programming},
     {"GET", PREFIX "/programming/{request}", ROLE_VIEWER, get_programming},
     {"POST", PREFIX "/programming/{request}/confirm", ROLE_CLINICIAN, post_confirm},
+    {"POST", PREFIX "/devices/{device}/recordings", ROLE_CLINICIAN, post_recording},
+    {"GET", PREFIX "/recordings", ROLE_VIEWER, get_recordings},
+    {"GET", PREFIX "/recordings/{recording}", ROLE_VIEWER, get_recording},
+    {"PATCH", PREFIX "/recordings/{recording}", ROLE_CLINICIAN, patch_recording},
+    {"DELETE", PREFIX "/recordings/{recording}", ROLE_CLINICIAN, delete_recording},
+    {"POST", PREFIX "/recordings/{recording}/stop", ROLE_CLINICIAN, post_recording_stop},
     {"GET", PREFIX "/audit", ROLE_CLINICIAN, get_audit},
 };
 

@@ -6,6 +6,7 @@
 #include "daemon/device_state.h"
 #include "storage/identity.h"
 #include "storage/marks.h"
+#include "storage/recordings.h"
 #include "storage/waveform.h"
 #include "transports/serial/serial.h"
 
@@ -60,7 +61,10 @@ struct device_history device_history_read(struct db *db, const char *id)
 {
     int64_t device_id = devices_find(db, id);
     struct device_history history = {0, identity_of(db, device_id), identity_cursor(db, device_id),
-                                     marks_end_us(db, device_id, TRACK_MARKERS)};
+                                     marks_end_us(db, device_id, TRACK_MARKERS), 0};
+    struct stored_recording recording;
+    if (recordings_running(db, device_id, &recording))
+        history.recording_until_us = recording.span.end_us;
     struct stored_channel channels[CHANNELS_MAX];
     size_t count = devices_channels(db, device_id, channels, COUNT_OF(channels));
     for (size_t i = 0; i < count; i++) {
@@ -77,6 +81,8 @@ struct device *device_open(const struct device_host *host, const struct device_c
     memcpy(&device->config, config, sizeof *config);
     device->driver = driver_find(config->driver);
     device->identity = history->identity;
+    device->recording_until_us = history->recording_until_us;
+    device->pulse = host->pulse;
     device->last_event.wall_us = history->last_event_us;
     device->why_down = (struct error){"connecting"};
     device->ledger = (struct ledger){.writer = host->writer, .feed = host->feed};
@@ -101,8 +107,8 @@ struct device_history device_close(struct device *device)
     end_connection(device, GAP_STOPPED);
     programmer_close(device);
     struct device_history history = {monitor_state(device->monitor).end_us, device->identity,
-                                     event_store_cursor(device->events),
-                                     device->last_event.wall_us};
+                                     event_store_cursor(device->events), device->last_event.wall_us,
+                                     device->recording_until_us};
     device_free(device);
     return history;
 }
@@ -152,6 +158,8 @@ void device_tick(struct device *device, int64_t elapsed_us)
     if (device->connection)
         tick_driver(device, elapsed_us);
     programmer_tick(device, elapsed_us);
+    recording_tick(device, now_us);
+    pulse_tick(device, elapsed_us);
     liveness_wait(&device->liveness, elapsed_us);
     monitor_wait(device->monitor, elapsed_us, device->liveness.quiet_us, now_us);
     alert_rules_silence(device->rules, now_us, device->liveness.starved_us,
@@ -168,6 +176,8 @@ void device_clock_jumped(struct device *device, int64_t step_us)
 {
     monitor_interrupt(device->monitor, GAP_CLOCK);
     device->last_event = (struct event_time){0};
+    /* Set back, the clock would keep a device sending its signal for that much longer. */
+    device->recording_until_us += MIN(step_us, 0);
     alert_rules_clock_set(device->rules, step_us);
 }
 

@@ -8,11 +8,19 @@
 
 struct device;
 
+/* The last that any device gave, since a gateway has one patient. */
+struct patient_pulse {
+    char device[NAME_SIZE];
+    double bpm;
+    int64_t heard_us; /* monotonic */
+};
+
 /* What all devices share. It must outlive them. */
 struct device_host {
     sd_event *loop;
     struct writer *writer;
     const struct feed *feed;
+    struct patient_pulse *pulse; /* the roster fills this in */
 };
 
 /* Where a device takes up from. */
@@ -21,6 +29,7 @@ struct device_history {
     struct device_identity identity;
     struct event_cursor cursor;
     int64_t last_event_us;
+    int64_t recording_until_us;
 };
 
 struct device_history device_history_read(struct db *db, const char *id);
@@ -48,6 +57,11 @@ void device_programmability(const struct device *device, struct programmability 
 
 /* Sends a confirmed request at the next tick. Its outcome goes to the ledger. */
 void device_program(struct device *device, const struct programming *request);
+
+bool device_can_record(const struct device *device, struct error *error) MUST_USE;
+
+/* A recording runs until then, so a device that sends its signal only on request is asked. */
+void device_want_signal(struct device *device, int64_t until_us);
 
 bool device_is_receiving(const struct device *device);
 void device_describe(const struct device *device, json_t *description);

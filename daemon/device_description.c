@@ -50,6 +50,7 @@ static json_t *counters_json(const struct counters *counted)
 void device_describe(const struct device *device, json_t *description)
 {
     const struct monitor_state signal = monitor_state(device->monitor);
+    json_object_set_new(description, "rate_confidence", pulse_json(device));
     json_object_update_new(
         description,
         json_pack("{ss so so so so so so}", "state", state_name(device, &signal), "trouble",

@@ -15,7 +15,9 @@ static void on_condition(void *context, const struct condition *condition)
         log_warning("%s: %s alert: %s", device->config.id, severity_names[condition->severity],
                     alert_kind_names[condition->kind]);
     device_flush(device);
-    ledger_condition(&device->ledger, condition);
+    struct condition worded = *condition;
+    pulse_check_remark(&device->pulse_check, &worded);
+    ledger_condition(&device->ledger, &worded);
 }
 
 static int64_t wall_time(const struct device *device, int64_t device_us)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/pacing/pacing_monitor.h"
+#include "analysis/pulse_check.h"
 #include "daemon/device.h"
 #include "daemon/event_store.h"
 #include "daemon/liveness.h"
@@ -40,6 +41,9 @@ struct device {
     struct counters counters;
     struct event_time last_event;
     struct programmer programmer;
+    int64_t recording_until_us;
+    struct patient_pulse *pulse;
+    struct pulse_check pulse_check;
 
     /* These are made anew when another device, or another layout, turns up on the port. */
     struct device_identity identity;
@@ -62,6 +66,13 @@ void intake_end(struct device *device);
 struct driver_sink intake_sink(struct device *device);
 
 const char *device_silence_cause(const struct device *device);
+
+void recording_tick(struct device *device, int64_t now_us);
+
+/* For a reading that the device holds to be good. */
+void pulse_hear(struct device *device, double pulse_bpm);
+void pulse_tick(struct device *device, int64_t elapsed_us);
+json_t *pulse_json(const struct device *device);
 
 void programmer_tick(struct device *device, int64_t elapsed_us);
 void programmer_hear_refusal(struct device *device, const char *reason);

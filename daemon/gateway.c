@@ -123,6 +123,26 @@ static void program(void *context, const struct programming *request)
     pthread_mutex_unlock(&gateway->lock);
 }
 
+static bool can_record(void *context, const char *id, struct error *why_not)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    const struct device *device = roster_find(gateway->roster, id);
+    bool can = device ? device_can_record(device, why_not) : FAIL(why_not, NO_LONGER_CONFIGURED);
+    pthread_mutex_unlock(&gateway->lock);
+    return can;
+}
+
+static void want_signal(void *context, const char *id, int64_t until_us)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    struct device *device = roster_find(gateway->roster, id);
+    if (device)
+        device_want_signal(device, until_us);
+    pthread_mutex_unlock(&gateway->lock);
+}
+
 static void do_nothing(struct db *db, void *argument)
 {
     (void)db, (void)argument;
@@ -202,8 +222,10 @@ static bool start_parts(struct gateway *gateway, struct error *error)
     const struct config *config = gateway->config;
     if (!open_storage(gateway, error))
         return false;
-    gateway->roster =
-        roster_new((struct device_host){gateway->loop, gateway->api.writer, &gateway->feed}, error);
+    gateway->roster = roster_new((struct device_host){.loop = gateway->loop,
+                                                      .writer = gateway->api.writer,
+                                                      .feed = &gateway->feed},
+                                 error);
     if (!gateway->roster || !apply_devices(gateway, error))
         return false;
     ledger_recover_programming(gateway->api.writer, &gateway->feed);
@@ -222,7 +244,8 @@ struct gateway *gateway_start(sd_event *loop, struct config *config, struct erro
                                 .folder_lock = -1,
                                 .started_monotonic_us = timestamp_monotonic(),
                                 .api.host = {gateway, host_feed, describe_gateway, describe_device,
-                                             interrogate, is_closing, programmability, program},
+                                             interrogate, is_closing, programmability, program,
+                                             can_record, want_signal},
                                 .uplink = uplink_new(&gateway->api),
                                 .lock = PTHREAD_MUTEX_INITIALIZER};
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);

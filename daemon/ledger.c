@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/programming_log.h"
+#include "api/recording_log.h"
 #include "core/log.h"
 #include "core/memory.h"
 #include "formats/json_followup.h"
@@ -237,6 +238,19 @@ void ledger_recover_programming(struct writer *writer, const struct feed *feed)
 {
     struct heading job;
     submit(&(struct ledger){writer, feed, ""}, JOB_VITAL, store_recovery, &job, sizeof job);
+}
+
+static void store_finished_recordings(struct db *db, void *argument)
+{
+    const struct heading *heading = argument;
+    recording_log_finish_due(db, heading->now_us);
+}
+
+void ledger_finish_recordings(struct writer *writer, const struct feed *feed)
+{
+    struct heading job;
+    submit(&(struct ledger){writer, feed, ""}, JOB_BULK, store_finished_recordings, &job,
+           sizeof job);
 }
 
 struct retirement {

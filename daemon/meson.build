@@ -7,6 +7,7 @@ gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
+    'device_pulse.c', 'device_recording.c',
     'device.c', 'device_description.c', 'device_intake.c', 'event_store.c', 'gateway.c',
     'ledger.c', 'listener.c', 'liveness.c', 'monitor.c', 'recorder.c', 'roster.c',
     'programmer.c', 'sample_clock.c', 'uplink.c',

@@ -302,6 +302,7 @@ struct monitor_state monitor_state(const struct monitor *monitor)
     if (!monitor->running)
         return (struct monitor_state){.end_us = monitor->earliest_us};
     return (struct monitor_state){.lead_off = monitor->off != 0,
+                                  .off_channels = monitor->off,
                                   .heart_rate_bpm =
                                       monitor->analyzer ? analyzer_rate_bpm(monitor->analyzer) : 0,
                                   .measured_hz = monitor->clock.measured_hz,

@@ -59,6 +59,7 @@ void monitor_interrupt(struct monitor *monitor, enum gap_cause cause);
 
 struct monitor_state {
     bool lead_off;
+    unsigned off_channels; /* a bit for each */
     double heart_rate_bpm; /* 0 when it is not known */
     double measured_hz;    /* the frames that really come each second; 0 when not known */
     int64_t end_us;        /* of the signal so far */

@@ -1,12 +1,17 @@
 #include "daemon/recorder.h"
 
+#include "analysis/beat_trends.h"
+#include "core/log.h"
 #include "core/memory.h"
 #include "storage/marks.h"
+#include "storage/measurements.h"
 #include "storage/waveform.h"
 
 /* Fills only when signal comes faster than real time, since flushes are more frequent. */
 #define PIECE_MOST_S 4
 #define MARKS_MOST 64
+/* Longer than analysis, or a device, holds a beat back. */
+#define BEAT_DELAY_MOST_US (30 * US_PER_S)
 
 struct piece {
     char device[NAME_SIZE], channel[NAME_SIZE];
@@ -22,6 +27,12 @@ struct mark_batch {
     struct mark marks[MARKS_MOST];
 };
 
+struct trend_values {
+    char device[NAME_SIZE];
+    int64_t time_us;
+    struct measurements values;
+};
+
 struct lane {
     struct piece *piece;
     bool in_gap; /* the piece is empty, and its cause is settled */
@@ -33,6 +44,7 @@ struct recorder {
     size_t piece_room;
     struct lane lanes[CHANNELS_MAX];
     struct mark_batch beats;
+    struct beat_trends trends;
 };
 
 static void store_piece(struct db *db, void *argument)
@@ -47,6 +59,21 @@ static void store_marks(struct db *db, void *argument)
 {
     const struct mark_batch *batch = argument;
     marks_append(db, devices_find(db, batch->device), TRACK_BEATS, batch->marks, batch->count);
+}
+
+static void store_trend(struct db *db, void *argument)
+{
+    const struct trend_values *job = argument;
+    measurements_add(db, devices_find(db, job->device), job->time_us, &job->values);
+}
+
+static void on_trend(void *context, int64_t time_us, const struct measurements *values)
+{
+    const struct recorder *recorder = context;
+    struct trend_values job = {.time_us = time_us, .values = *values};
+    text_copy(job.device, sizeof job.device, recorder->beats.device);
+    if (!writer_submit(recorder->writer, JOB_BULK, store_trend, &job, sizeof job))
+        log_warning("%s: a value of its trends was lost, since the disk is behind", job.device);
 }
 
 static void flush_lane(const struct recorder *recorder, struct lane *lane)
@@ -86,6 +113,7 @@ struct recorder *recorder_new(struct writer *writer, const char *device,
     struct recorder *recorder = memory_new(1, sizeof *recorder);
     recorder->writer = writer;
     recorder->layout = layout;
+    recorder->trends = (struct beat_trends){.sink = {recorder, on_trend}, .hrv.screened = true};
     recorder->piece_room = (size_t)(layout->rate_hz * PIECE_MOST_S);
     for (size_t i = 0; i < layout->channel_count; i++) {
         struct piece *piece =
@@ -101,6 +129,7 @@ struct recorder *recorder_new(struct writer *writer, const char *device,
 
 void recorder_free(struct recorder *recorder)
 {
+    beat_trends_advance(&recorder->trends, ALL_TIME.end_us);
     recorder_flush(recorder);
     for (size_t i = 0; i < recorder->layout->channel_count; i++)
         free(recorder->lanes[i].piece);
@@ -143,6 +172,7 @@ void recorder_gap(struct recorder *recorder, enum gap_cause cause)
 void recorder_beat(struct recorder *recorder, const struct beat *beat)
 {
     struct mark_batch *batch = &recorder->beats;
+    beat_trends_feed(&recorder->trends, beat);
     batch->marks[batch->count++] = (struct mark){beat->time_us, (uint8_t)beat->class, beat->rr_ms};
     if (batch->count == MARKS_MOST)
         flush_batch(recorder, batch);
@@ -152,5 +182,6 @@ void recorder_flush(struct recorder *recorder)
 {
     for (size_t i = 0; i < recorder->layout->channel_count; i++)
         flush_lane(recorder, &recorder->lanes[i]);
+    beat_trends_advance(&recorder->trends, timestamp_now() - BEAT_DELAY_MOST_US);
     flush_batch(recorder, &recorder->beats);
 }

@@ -23,6 +23,7 @@ void recorder_frames(struct recorder *recorder, const int32_t *frames, size_t co
 /* The next frames will not join the last ones. */
 void recorder_gap(struct recorder *recorder, enum gap_cause cause);
 
+/* Also makes the trends of heart rate and HRV. */
 void recorder_beat(struct recorder *recorder, const struct beat *beat);
 
 /* Submits all that is gathered. A crash loses what came after the last call. */

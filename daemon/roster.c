@@ -20,6 +20,7 @@ struct roster {
     sd_event_source *timer;
     int64_t ticked_us, flushed_us; /* monotonic */
     int64_t clock_offset_us;
+    struct patient_pulse pulse;
     size_t count;
     struct device *devices[DEVICES_MAX];
 };
@@ -56,8 +57,10 @@ static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
             device_flush(device);
     }
     roster->ticked_us = now_us;
-    if (flushing)
+    if (flushing) {
         roster->flushed_us = now_us;
+        ledger_finish_recordings(roster->host.writer, roster->host.feed);
+    }
     sd_event_source_set_time(timer, (uint64_t)(now_us + TICK_US));
     return sd_event_source_set_enabled(timer, SD_EVENT_ONESHOT);
 }
@@ -66,6 +69,7 @@ struct roster *roster_new(struct device_host host, struct error *error)
 {
     struct roster *roster = memory_new(1, sizeof *roster);
     roster->host = host;
+    roster->host.pulse = &roster->pulse;
     roster->ticked_us = roster->flushed_us = timestamp_monotonic();
     roster->clock_offset_us = timestamp_now() - roster->ticked_us;
     int code = sd_event_add_time_relative(host.loop, &roster->timer, CLOCK_MONOTONIC, TICK_US,

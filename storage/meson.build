@@ -2,7 +2,7 @@ storage_needs = [core, flac, sodium, sqlite, threads]
 storage = declare_dependency(
   dependencies: storage_needs,
   link_with: static_library('storage',
-    'audit.c', 'programmings.c',
+    'audit.c', 'programmings.c', 'recordings.c',
     'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'identity.c',
     'interrogations.c', 'marks.c', 'measurements.c', 'outbox.c', 'readers.c', 'schema.c',
     'tokens.c', 'waveform.c', 'writer.c',

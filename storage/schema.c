@@ -90,6 +90,16 @@ static const char format_1[] =
     " side TEXT NOT NULL, position INTEGER NOT NULL, name TEXT NOT NULL, word TEXT NOT NULL,"
     " number REAL NOT NULL, PRIMARY KEY (programming_id, side, position)) STRICT, WITHOUT ROWID;"
 
+    "CREATE TABLE recordings (id INTEGER PRIMARY KEY AUTOINCREMENT,"
+    " device_id INTEGER NOT NULL REFERENCES devices, requested_by TEXT NOT NULL,"
+    " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, requested_us INTEGER NOT NULL,"
+    " signal_us INTEGER NOT NULL, state TEXT NOT NULL) STRICT;"
+    "CREATE INDEX recordings_by_time ON recordings (device_id, end_us);"
+    "CREATE INDEX recordings_unfinished ON recordings (id) WHERE state != 'finished';"
+    "CREATE TABLE recording_tags (recording_id INTEGER NOT NULL REFERENCES recordings,"
+    " position INTEGER NOT NULL, tag TEXT NOT NULL,"
+    " PRIMARY KEY (recording_id, position)) STRICT, WITHOUT ROWID;"
+
     "CREATE TABLE audit (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
     " who TEXT NOT NULL, action TEXT NOT NULL, device TEXT NOT NULL, detail TEXT NOT NULL) STRICT;"
 

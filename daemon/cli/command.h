@@ -35,5 +35,6 @@ extern const struct command devices_command;
 extern const struct command interrogate_command;
 extern const struct command key_command;
 extern const struct command program_command;
+extern const struct command record_command;
 extern const struct command status_command;
 extern const struct command token_command;

@@ -1,5 +1,6 @@
 programs += {'pacegate': {
   'main': files(
+    'record.c',
     'ack.c', 'alerts.c', 'analyze.c', 'client.c', 'command.c', 'database.c', 'devices.c', 'key.c',
     'main.c', 'interrogate.c', 'offline.c', 'online.c', 'program.c', 'report.c', 'status.c',
     'table.c', 'token.c'),

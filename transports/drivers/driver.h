@@ -8,9 +8,9 @@
 #include "transports/gatt.h"
 
 enum driver_refusal {
-    REFUSED_KEY,     /* the device holds another key */
-    REFUSED_REPLAY,  /* a genuine frame came again */
-    REFUSED_VERSION, /* it speaks no version of the protocol that we do */
+    REFUSED_KEY,         /* the device holds another key */
+    REFUSED_REPLAY,      /* a genuine frame came again */
+    REFUSED_VERSION,     /* it speaks no version of the protocol that we do */
     REFUSED_DESCRIPTION, /* what it says of itself breaks the protocol's rules */
     REFUSAL_COUNT,
 };
@@ -79,6 +79,8 @@ struct driver {
     void (*committed)(void *state, const struct event_cursor *cursor);
     /* Asks until the device has answered. False when it is of a kind that cannot. */
     bool (*interrogate)(void *state);
+    /* For a device that sends its signal only when asked: overrides `electrogram`. */
+    void (*want_signal)(void *state, bool wanted);
     /* Sends a whole set of settings, each within its range. */
     bool (*program)(void *state, const struct parameters *settings, struct error *error);
     /* Asks for the device's own emergency pacing. */

@@ -277,6 +277,16 @@ static bool link_interrogate(void *state)
     return true;
 }
 
+static void link_want_signal(void *state, bool wanted)
+{
+    struct link_driver *driver = state;
+    if (wanted == driver->signal_wanted)
+        return;
+    driver->signal_wanted = wanted;
+    driver->session.want_due_us = 0;
+    send_due(driver);
+}
+
 /* Without settings, it is the emergency command, which takes the place of any other. */
 static bool send_command(struct link_driver *driver, const struct parameters *settings,
                          struct error *error)
@@ -323,6 +333,7 @@ const struct driver driver_link = {
     .tick = link_tick,
     .committed = link_committed,
     .interrogate = link_interrogate,
+    .want_signal = link_want_signal,
     .program = link_program,
     .emergency = link_emergency,
 };

@@ -189,6 +189,10 @@ static void report_lead_off(struct alert_rules *rules, int64_t at_us)
         text_append(condition.summary, SUMMARY_SIZE, "%s%s", named++ ? ", " : "Electrode off on ",
                     rules->layout->channels[i].name);
     }
+    if (rules->layout->channel_count == 0) {
+        condition.started_us = rules->electrodes[0].off_since_us;
+        text_copy(condition.summary, SUMMARY_SIZE, "The sensor has no contact with the skin");
+    }
     if (named == rules->layout->channel_count)
         text_append(condition.summary, SUMMARY_SIZE, ": the heart is not being watched");
     report(rules, &condition);
@@ -213,7 +217,7 @@ void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us,
 {
     unsigned long_off = 0;
     int64_t all_on_us = INT64_MAX;
-    for (size_t i = 0; i < rules->layout->channel_count; i++) {
+    for (size_t i = 0; i < MAX(rules->layout->channel_count, 1); i++) {
         struct electrode *electrode = &rules->electrodes[i];
         follow_electrode(electrode, off & 1U << i, at_us, elapsed_us);
         if (electrode->off_us >= s_to_us(rules->thresholds->lead_off_s))

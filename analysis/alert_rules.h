@@ -30,7 +30,8 @@ void alert_rules_beat(struct alert_rules *rules, const struct beat *beat);
 void alert_rules_episode(struct alert_rules *rules, const struct episode *episode);
 
 /* Bit n of `off` says that channel n's electrode was off, from the call before until `at_us`.
- * `elapsed_us` is the part of that time for which this is known. */
+ * `elapsed_us` is the part of that time for which this is known. A device with no channels has
+ * one sensor, in bit 0. */
 void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us,
                          int64_t elapsed_us);
 

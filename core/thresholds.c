@@ -13,6 +13,9 @@ const struct threshold_spec threshold_specs[] = {
     {FIELD(tachycardia_s), 5, 3600, 15},
     {FIELD(lead_off_s), 0.5, 3600, 2},
     {FIELD(silent_s), 1, 604800, 10},
+    {FIELD(spo2_percent), 70, 95, 90},
+    {FIELD(spo2_s), 1, 3600, 30},
+    {FIELD(spo2_red_percent), 50, 95, 80},
     {FIELD(battery_v), 1, 4, 2.3},
     {FIELD(battery_red_v), 1, 4, 2.1},
     {FIELD(impedance_low_ohm), 50, 500, 200},
@@ -57,6 +60,9 @@ bool thresholds_check(const struct thresholds *thresholds, struct error *error)
     if (thresholds->tachycardia_bpm <= thresholds->bradycardia_bpm)
         return FAIL(error, "tachycardia_bpm (%g) must be above bradycardia_bpm (%g)",
                     thresholds->tachycardia_bpm, thresholds->bradycardia_bpm);
+    if (thresholds->spo2_red_percent > thresholds->spo2_percent)
+        return FAIL(error, "spo2_red_percent (%g) must not be above spo2_percent (%g)",
+                    thresholds->spo2_red_percent, thresholds->spo2_percent);
     if (thresholds->battery_red_v > thresholds->battery_v)
         return FAIL(error, "battery_red_v (%g) must not be above battery_v (%g)",
                     thresholds->battery_red_v, thresholds->battery_v);

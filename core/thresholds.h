@@ -12,6 +12,8 @@ struct thresholds {
     double tachycardia_s;   /* for this long */
     double lead_off_s;      /* an electrode off for this long */
     double silent_s;        /* nothing usable from the device for this long */
+    double spo2_percent, spo2_s; /* oxygen saturation below this, for this long */
+    double spo2_red_percent;
 
     /* For a pacemaker. */
     double battery_v, battery_red_v; /* below these it is due for replacement, and at its end */

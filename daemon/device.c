@@ -38,6 +38,9 @@ static void end_connection(struct device *device, enum gap_cause cause)
     device->connection = NULL;
     programmer_interrupt(device);
     monitor_interrupt(device->monitor, cause);
+    wearer_interrupt(&device->wearer, cause);
+    motion_interrupt(device->motion, cause);
+    device->trouble = (struct error){""};
     device_flush(device);
 }
 
@@ -135,6 +138,8 @@ const char *device_silence_cause(const struct device *device)
 {
     if (!device->connection)
         return device->why_down.message;
+    if (device->trouble.message[0] || device->wearer.doubt)
+        return device->wearer.doubt ? device->wearer.doubt : device->trouble.message;
     return device->why_refused ? device->why_refused : liveness_cause(&device->liveness);
 }
 
@@ -169,12 +174,15 @@ void device_tick(struct device *device, int64_t elapsed_us)
 void device_flush(struct device *device)
 {
     recorder_flush(device->recorder);
+    motion_flush(device->motion);
     event_store_flush(device->events);
 }
 
 void device_clock_jumped(struct device *device, int64_t step_us)
 {
     monitor_interrupt(device->monitor, GAP_CLOCK);
+    wearer_interrupt(&device->wearer, GAP_CLOCK);
+    motion_interrupt(device->motion, GAP_CLOCK);
     device->last_event = (struct event_time){0};
     /* Set back, the clock would keep a device sending its signal for that much longer. */
     device->recording_until_us += MIN(step_us, 0);

@@ -10,13 +10,13 @@
 static const char *state_name(const struct device *device, const struct monitor_state *signal)
 {
     if (device_is_receiving(device))
-        return signal->lead_off ? "lead_off" : "receiving";
+        return signal->lead_off || device->wearer.off_skin ? "lead_off" : "receiving";
     return device->connection ? "silent" : "disconnected";
 }
 
 static json_t *trouble_json(const struct device *device, const struct monitor_state *signal)
 {
-    if (!device_is_receiving(device))
+    if (!device_is_receiving(device) || device->trouble.message[0] || device->wearer.doubt)
         return json_words(device_silence_cause(device));
     if (device->driver->spec.keys & DEVICE_KEYS_SIGNAL && signal->measured_hz > 0 &&
         fabs(signal->measured_hz / device->layout.rate_hz - 1) > RATE_TOLERANCE)
@@ -47,6 +47,21 @@ static json_t *counters_json(const struct counters *counted)
     return counters;
 }
 
+/* What the device itself last measured. A heart rate found in its signal stands otherwise. */
+static void add_latest(const struct device *device, json_t *description)
+{
+    static const enum measurement_kind kinds[] = {MEASURED_HEART_RATE_BPM, MEASURED_PULSE_BPM,
+                                                  MEASURED_SPO2_PERCENT};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        const char *name = measurement_names[kinds[i]];
+        double value = device_is_receiving(device)
+                           ? wearer_latest(&device->wearer, kinds[i], timestamp_now())
+                           : 0;
+        if (value > 0 || !json_object_get(description, name))
+            json_object_set_new(description, name, json_measure(value));
+    }
+}
+
 void device_describe(const struct device *device, json_t *description)
 {
     const struct monitor_state signal = monitor_state(device->monitor);
@@ -59,4 +74,5 @@ void device_describe(const struct device *device, json_t *description)
                   json_measure(device_is_receiving(device) ? signal.heart_rate_bpm : 0),
                   "thresholds", json_thresholds(&device->config.thresholds), "counters",
                   counters_json(&device->counters)));
+    add_latest(device, description);
 }

@@ -65,12 +65,18 @@ bool intake_begin(struct device *device, const struct signal_layout *layout, int
     device->pacing = pacing_monitor_new(&device->layout, &device->config.thresholds,
                                         (struct condition_sink){device, on_pacing_condition},
                                         (struct episode_sink){device, on_mode_switch});
+    wearer_init(&device->wearer,
+                (struct monitor_parts){&device->layout, &device->config.thresholds,
+                                       &device->ledger, device->recorder, device->rules},
+                (struct condition_sink){device, on_condition});
     ledger_register(&device->ledger, device->config.driver, &device->layout);
     return tried == 1;
 }
 
 void intake_end(struct device *device)
 {
+    motion_free(device->motion);
+    device->motion = NULL;
     pacing_monitor_free(device->pacing);
     monitor_free(device->monitor);
     alert_rules_free(device->rules);
@@ -104,6 +110,30 @@ static void on_frames(void *context, const int32_t *frames, size_t count)
     monitor_frames(device->monitor, frames, count, note_contact(device));
     /* A rare report that the leads are off is all that such a device has to say. */
     hear(device, count, monitor_all_off(device->monitor));
+}
+
+static void on_vitals(void *context, const struct vitals *vitals)
+{
+    struct device *device = context;
+    device->counters.frames++;
+    if (wearer_vitals(&device->wearer, vitals, note_contact(device)))
+        hear(device, 0, true);
+}
+
+static void on_motion(void *context, int64_t lost, const int32_t *frames, size_t count)
+{
+    struct device *device = context;
+    if (!device->motion)
+        device->motion = motion_new(&device->ledger);
+    motion_frames(device->motion, lost, frames, count, note_contact(device));
+}
+
+static void on_trouble(void *context, const char *words)
+{
+    struct device *device = context;
+    if (*words && strcmp(words, device->trouble.message) != 0)
+        log_warning("%s: %s", device->config.id, words);
+    error_format(&device->trouble, "%s", words);
 }
 
 static void on_dropped(void *context, size_t bytes, size_t frames)
@@ -231,6 +261,8 @@ static bool on_event(void *context, const struct device_event *event)
         return false;
     device->counters.events++;
     pacing_monitor_event(device->pacing, event);
+    if (event->kind == EVENT_MEASUREMENTS)
+        wearer_measurements(&device->wearer, event->measurements, timed.time_us);
     if (event->kind == EVENT_LOSS) {
         device->counters.lost_events += event->loss.count;
         log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,
@@ -263,6 +295,9 @@ struct driver_sink intake_sink(struct device *device)
                                 .dropped = on_dropped,
                                 .settings = on_settings,
                                 .send = on_send,
+                                .vitals = on_vitals,
+                                .motion = on_motion,
+                                .trouble = on_trouble,
                                 .ranges = on_ranges,
                                 .program_refused = on_program_refused,
                                 .identified = on_identified,

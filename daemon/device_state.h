@@ -7,6 +7,8 @@
 #include "daemon/event_store.h"
 #include "daemon/liveness.h"
 #include "daemon/monitor.h"
+#include "daemon/motion.h"
+#include "daemon/wearer.h"
 #include "transports/drivers/driver.h"
 
 struct counters {
@@ -35,6 +37,7 @@ struct device {
     void *connection;        /* the driver's state; NULL while the port is down */
     struct error why_down;   /* as last logged */
     const char *why_refused; /* NULL unless the last handshake failed */
+    struct error trouble;    /* what its driver last complained of on this connection */
     struct liveness liveness;
     int64_t last_contact_us;
     int64_t interrogate_in_us;
@@ -52,6 +55,8 @@ struct device {
     struct alert_rules *rules;
     struct monitor *monitor;
     struct pacing_monitor *pacing;
+    struct wearer wearer;
+    struct motion *motion; /* NULL until an accelerometer is heard */
     int64_t mode_switch_start_us; /* of the one that lasts, as stored; otherwise 0 */
     struct event_store *events;
 };

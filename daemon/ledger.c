@@ -13,6 +13,7 @@
 #include "storage/episodes.h"
 #include "storage/identity.h"
 #include "storage/interrogations.h"
+#include "storage/measurements.h"
 #include "storage/programmings.h"
 
 /* Every job's argument starts with one of these. */
@@ -64,6 +65,43 @@ void ledger_register(const struct ledger *ledger, const char *driver,
     struct registration job = {.layout = *layout};
     text_copy(job.driver, sizeof job.driver, driver);
     submit(ledger, JOB_VITAL, store_registration, &job.heading, sizeof job);
+}
+
+static void store_channels(struct db *db, void *argument)
+{
+    const struct registration *job = argument;
+    for (size_t i = 0; i < job->layout.channel_count; i++) {
+        const struct channel *given = &job->layout.channels[i];
+        struct stored_channel channel = {.rate_hz = job->layout.rate_hz,
+                                         .uv_per_count = given->uv_per_count};
+        text_copy(channel.name, sizeof channel.name, given->name);
+        devices_add_channel(db, devices_find(db, job->heading.device), &channel);
+    }
+}
+
+void ledger_add_channels(const struct ledger *ledger, const struct signal_layout *layout)
+{
+    struct registration job = {.layout = *layout};
+    submit(ledger, JOB_VITAL, store_channels, &job.heading, sizeof job);
+}
+
+struct reading {
+    struct heading heading;
+    int64_t time_us;
+    struct measurements values;
+};
+
+static void store_reading(struct db *db, void *argument)
+{
+    const struct reading *job = argument;
+    measurements_add(db, devices_find(db, job->heading.device), job->time_us, &job->values);
+}
+
+void ledger_measurements(const struct ledger *ledger, int64_t time_us,
+                         const struct measurements *values)
+{
+    struct reading job = {.time_us = time_us, .values = *values};
+    submit(ledger, JOB_BULK, store_reading, &job.heading, sizeof job);
 }
 
 static void apply_condition(struct db *db, const struct heading *heading, const char *device,

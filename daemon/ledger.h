@@ -18,6 +18,12 @@ struct ledger {
 void ledger_register(const struct ledger *ledger, const char *driver,
                      const struct signal_layout *layout);
 
+/* Adds channels that are not of the live signal. */
+void ledger_add_channels(const struct ledger *ledger, const struct signal_layout *layout);
+
+void ledger_measurements(const struct ledger *ledger, int64_t time_us,
+                         const struct measurements *values);
+
 /* Records who answers on the device's port. Another serial number than before sets the former
  * device's data aside under a name of its own, and raises device_changed. */
 void ledger_identify(const struct ledger *ledger, const char *driver,

@@ -9,6 +9,7 @@ gateway = declare_dependency(
   link_with: static_library('gateway',
     'device_pulse.c', 'device_recording.c',
     'device.c', 'device_description.c', 'device_intake.c', 'event_store.c', 'gateway.c',
+    'motion.c', 'wearer.c',
     'ledger.c', 'listener.c', 'liveness.c', 'monitor.c', 'recorder.c', 'roster.c',
     'programmer.c', 'sample_clock.c', 'uplink.c',
     dependencies: gateway_needs))

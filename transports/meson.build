@@ -6,6 +6,7 @@ transports = declare_dependency(
     'drivers/text_line.c',
     'drivers/link.c', 'drivers/link_description.c', 'drivers/link_records.c',
     'drivers/link_sodium.c',
+    'drivers/heart_rate.c', 'drivers/oximeter.c', 'drivers/polar.c', 'drivers/polar_frame.c',
     'mqtt/publisher.c', 'mqtt/session.c',
     'serial/port.c', 'serial/serial.c',
     dependencies: transports_dependencies))

@@ -5,6 +5,7 @@
 #include "core/device.h"
 #include "core/error.h"
 #include "core/event.h"
+#include "core/vitals.h"
 #include "transports/gatt.h"
 
 enum driver_refusal {
@@ -30,6 +31,13 @@ struct driver_sink {
     /* For a GATT driver: queues a write of a characteristic; they go out in order. False when the
      * device lacks it or the queue is full. A write that then fails ends the connection. */
     bool (*write)(void *context, size_t characteristic, const uint8_t *bytes, size_t count);
+
+    /* For a wearable: what it measures of its wearer now; */
+    void (*vitals)(void *context, const struct vitals *vitals);
+    /* `count` frames of its accelerometer, after `lost` that never came; */
+    void (*motion)(void *context, int64_t lost, const int32_t *frames, size_t count);
+    /* and why it will not do as it is asked, which is empty once it does. */
+    void (*trouble)(void *context, const char *words);
 
     /* For a device that can be programmed: what it takes, after each connection; */
     void (*ranges)(void *context, const struct parameter_ranges *ranges);
@@ -86,6 +94,9 @@ struct driver {
     /* Asks for the device's own emergency pacing. */
     bool (*emergency)(void *state, struct error *error);
 };
+
+/* The `layout` of a device that has no signal. */
+struct signal_layout driver_no_signal(const struct device_config *config);
 
 /* NULL when there is none of that name. */
 const struct driver *driver_find(const char *name);

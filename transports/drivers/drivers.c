@@ -6,7 +6,10 @@
 #define DRIVERS(ROW)                                                                               \
     ROW(driver_text)                                                                               \
     ROW(driver_3k04) \
-    ROW(driver_link)
+    ROW(driver_link) \
+    ROW(driver_polar) \
+    ROW(driver_heart_rate) \
+    ROW(driver_oximeter)
 
 #define DECLARATION(name) extern const struct driver name;
 #define DRIVER(name) &(name),
@@ -15,6 +18,12 @@
 DRIVERS(DECLARATION)
 static const struct driver *const drivers[] = {DRIVERS(DRIVER) NULL};
 static const struct driver_spec *const specs[] = {DRIVERS(SPEC) NULL};
+
+struct signal_layout driver_no_signal(const struct device_config *config)
+{
+    (void)config;
+    return (struct signal_layout){0};
+}
 
 const struct driver *driver_find(const char *name)
 {

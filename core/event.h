@@ -26,6 +26,7 @@ enum event_kind {
     EVENT_MEASUREMENTS,
     EVENT_SETTINGS, /* from this time on these are in effect */
     EVENT_LOSS,     /* the device's buffer was full, from this time on */
+    EVENT_SYMPTOM,  /* the patient pressed the button */
 };
 
 struct event_loss {

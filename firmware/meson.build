@@ -1,4 +1,5 @@
 subdir('pacing')
 subdir('link')
 subdir('implant')
+subdir('wearable')
 subdir('bench')

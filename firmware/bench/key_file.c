@@ -3,9 +3,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sodium.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "core/text.h"
 
 #define DIGITS (2 * LINK_KEY_BYTES)
 #define FILE_BYTES_MAX 256
@@ -27,7 +30,7 @@ bool key_file_read(const char *path, uint8_t key[LINK_KEY_BYTES], struct error *
                 path, DIGITS);
 }
 
-bool key_file_provide(const char *path, struct error *error)
+static bool provide(const char *path, struct error *error)
 {
     int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
     if (file < 0)
@@ -43,4 +46,14 @@ bool key_file_provide(const char *path, struct error *error)
     if (!written)
         unlink(path);
     return written;
+}
+
+bool key_file_beside(const char *port, char path[PATH_MAX], uint8_t key[LINK_KEY_BYTES],
+                     struct error *error)
+{
+    text_format(path, PATH_MAX, "%s.key", port);
+    if (!provide(path, error) || !key_file_read(path, key, error))
+        return false;
+    fprintf(stderr, "No --key-file was given, so the key is the one in %s\n", path);
+    return true;
 }

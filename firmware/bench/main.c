@@ -8,7 +8,7 @@
 #define PROGRAM "pacegate-sim"
 
 static const struct sim_command *const commands[] = {
-    &replay_command, &pacemaker_command, &trace_command,
+    &replay_command, &pacemaker_command, &wearable_command, &trace_command,
     &hearts_command, &faults_command,    &settings_command,
 };
 

@@ -17,6 +17,6 @@ link_rig = declare_dependency(
 
 programs += {'pacegate-sim': {
   'main': files('main.c', 'key_file.c', 'lists.c', 'options.c', 'pacemaker.c', 'replay.c',
-    'serve.c', 'trace.c'),
-  'dependencies': [bench, formats, link_rig],
+    'serve.c', 'trace.c', 'wearable.c', 'shirt/happenings.c', 'shirt/wearer.c', 'shirt/worn.c'),
+  'dependencies': [bench, formats, link_rig, wearable],
 }}

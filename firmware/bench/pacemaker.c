@@ -1,14 +1,10 @@
 /* `pacegate-sim pacemaker`: the closed loop as a live device on a serial port. */
 #include <limits.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "core/event.h"
-#include "core/memory.h"
 #include "core/text.h"
-#include "core/timestamp.h"
 #include "firmware/bench/command.h"
 #include "firmware/bench/key_file.h"
 #include "firmware/bench/options.h"
@@ -130,65 +126,25 @@ static bool parse_options(int argc, char **argv, struct pacemaker_options *optio
            scenario_check(&options->scenario, error);
 }
 
-static bool provide_key(struct pacemaker_options *options, struct error *error)
-{
-    if (options->protocol != &link_protocol || options->key_file[0])
-        return true;
-    text_format(options->key_file, sizeof options->key_file, "%s.key", options->port);
-    if (!key_file_provide(options->key_file, error) ||
-        !key_file_read(options->key_file, options->link.key, error))
-        return false;
-    fprintf(stderr, "No --key-file was given, so the key is the one in %s\n", options->key_file);
-    return true;
-}
-
-/* In full, since the gateway runs in another folder. */
-static void print_path(const char *key, const char *path)
-{
-    AUTO_FREE char *folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
-    printf("%s = %s%s%s\n", key, folder ? folder : "", folder ? "/" : "", path);
-}
-
-static void print_settings(const struct pacemaker_options *options)
-{
-    printf("[device pacemaker]\ndriver = %s\n", options->protocol->name);
-    print_path("port", options->port);
-    if (options->key_file[0])
-        print_path("key_file", options->key_file);
-    fflush(stdout);
-}
-
-/* The gateway lives in real time, whatever the speed. */
-static uint32_t real_clock_ms(void *context)
-{
-    (void)context;
-    return (uint32_t)(timestamp_monotonic() / US_PER_MS);
-}
-
 static int run(int argc, char **argv, struct error *error)
 {
     struct pacemaker_options options;
     if (!parse_options(argc, argv, &options, error))
         return EXIT_USAGE;
-    if (!provide_key(&options, error))
+    if (options.protocol == &link_protocol && !options.key_file[0] &&
+        !key_file_beside(options.port, options.key_file, options.link.key, error))
         return EXIT_FAILURE;
     struct service service = {.protocol = options.protocol,
                               .speed = options.speed,
                               .end_ms = llround(options.seconds * 1000)};
-    options.link.line_clock_ms = real_clock_ms;
+    options.link.line_clock_ms = serve_real_clock_ms;
     /* At the end the device is back in range, to hand over what it has kept. */
     for (size_t i = 0; i < options.link.absence_count; i++)
         options.link.absences[i].end_ms = MIN(options.link.absences[i].end_ms, service.end_ms);
     service.device = options.protocol->open(&options.scenario, &options.link, error);
     if (!service.device)
         return EXIT_USAGE;
-    service.pty = pty_open(options.port, error);
-    enum pty_status status = PTY_FAILED;
-    if (service.pty) {
-        print_settings(&options);
-        status = serve(&service, error);
-        pty_close(service.pty);
-    }
+    enum pty_status status = serve_on(&service, "pacemaker", options.port, options.key_file, error);
     options.protocol->close(service.device);
     return status == PTY_FAILED ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -1,7 +1,10 @@
 #include "firmware/bench/serve.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <unistd.h>
 
+#include "core/memory.h"
 #include "firmware/bench/pacer.h"
 
 #define STEPS_PER_S (1000.0 / PROTOCOL_STEP_MS)
@@ -47,7 +50,7 @@ static size_t run_batch(const struct service *service, struct pacer *pacer,
     return size;
 }
 
-enum pty_status serve(const struct service *service, struct error *error)
+static enum pty_status serve(const struct service *service, struct error *error)
 {
     struct pty *pty = service->pty;
     bool runs_alone = service->protocol->is_followed && isfinite(service->speed);
@@ -66,4 +69,33 @@ enum pty_status serve(const struct service *service, struct error *error)
         status = (runs_alone ? pty_offer : pty_write)(pty, bytes, size, error);
     }
     return status == PTY_OK && !service->protocol->has_delivered ? pty_drain(pty, error) : status;
+}
+
+/* In full, since the gateway runs in another folder. */
+static void print_path(const char *key, const char *path)
+{
+    AUTO_FREE char *folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
+    printf("%s = %s%s%s\n", key, folder ? folder : "", folder ? "/" : "", path);
+}
+
+enum pty_status serve_on(struct service *service, const char *device, const char *port,
+                         const char *key_file, struct error *error)
+{
+    service->pty = pty_open(port, error);
+    if (!service->pty)
+        return PTY_FAILED;
+    printf("[device %s]\ndriver = %s\n", device, service->protocol->name);
+    print_path("port", port);
+    if (key_file[0])
+        print_path("key_file", key_file);
+    fflush(stdout);
+    enum pty_status status = serve(service, error);
+    pty_close(service->pty);
+    return status;
+}
+
+uint32_t serve_real_clock_ms(void *context)
+{
+    (void)context;
+    return (uint32_t)(timestamp_monotonic() / US_PER_MS);
 }

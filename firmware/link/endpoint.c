@@ -302,6 +302,12 @@ void link_endpoint_measurements(struct link_endpoint *endpoint,
                   log_time(endpoint, time_ms), body, writer.length);
 }
 
+void link_endpoint_symptom(struct link_endpoint *endpoint, uint32_t time_ms)
+{
+    event_log_add(&endpoint->log, RANK_RARE, LINK_EVENT_SYMPTOM, log_time(endpoint, time_ms), NULL,
+                  0);
+}
+
 void link_endpoint_settings(struct link_endpoint *endpoint, uint32_t time_ms)
 {
     log_settings(endpoint, RANK_RARE, log_time(endpoint, time_ms));

@@ -76,6 +76,8 @@ void link_endpoint_marker(struct link_endpoint *endpoint, uint8_t marker, uint32
 void link_endpoint_measurements(struct link_endpoint *endpoint,
                                 const struct link_measurement *measurements, size_t count,
                                 uint32_t time_ms);
+/* The patient has marked this moment. */
+void link_endpoint_symptom(struct link_endpoint *endpoint, uint32_t time_ms);
 /* The device's `settings` have just taken effect. Call it right after the marker that says so. */
 void link_endpoint_settings(struct link_endpoint *endpoint, uint32_t time_ms);
 

@@ -40,6 +40,7 @@ enum {
     LINK_EVENT_MEASUREMENTS = 0x80,
     LINK_EVENT_SETTINGS = 0x81,
     LINK_EVENT_LOSS = 0x82,
+    LINK_EVENT_SYMPTOM = 0x83,
 };
 
 enum link_measured {
@@ -48,6 +49,9 @@ enum link_measured {
     LINK_V_IMPEDANCE_OHM,
     LINK_A_SENSED_UV,
     LINK_V_SENSED_UV,
+    LINK_SPO2_PERCENT,
+    LINK_PULSE_BPM,
+    LINK_BATTERY_PERCENT,
     LINK_MEASURED_COUNT,
 };
 

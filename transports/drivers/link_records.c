@@ -38,6 +38,9 @@ static void read_measurements(struct field_reader *reader, struct measurements *
         [LINK_V_IMPEDANCE_OHM] = {MEASURED_V_IMPEDANCE_OHM, 1},
         [LINK_A_SENSED_UV] = {MEASURED_A_SENSED_MV, 1000},
         [LINK_V_SENSED_UV] = {MEASURED_V_SENSED_MV, 1000},
+        [LINK_SPO2_PERCENT] = {MEASURED_SPO2_PERCENT, 1},
+        [LINK_PULSE_BPM] = {MEASURED_PULSE_BPM, 1},
+        [LINK_BATTERY_PERCENT] = {MEASURED_BATTERY_PERCENT, 1},
     };
     *measurements = (struct measurements){0};
     for (uint64_t left = field_number(reader, UINT8_MAX); left > 0; left--) {
@@ -72,6 +75,8 @@ static bool offer_event(const struct link_records *records, uint8_t tag, struct 
         event.kind = EVENT_LOSS;
         event.loss.count = (int64_t)field_number(&body, UINT32_MAX);
         event.loss.length_us = read_time_us(&body);
+    } else if (tag == LINK_EVENT_SYMPTOM) {
+        event.kind = EVENT_SYMPTOM;
     } else {
         return true;
     }

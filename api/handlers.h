@@ -20,6 +20,7 @@ void get_settings_history(struct call *call);
 void get_interrogations(struct call *call);
 void get_histograms(struct call *call);
 void post_interrogate(struct call *call);
+void post_symptom(struct call *call);
 
 void get_waveform(struct call *call);
 void get_strip(struct call *call);

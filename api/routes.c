@@ -31,6 +31,7 @@ static const struct route routes[] = {
     {"GET", PREFIX "/devices/{device}/interrogations", ROLE_VIEWER, get_interrogations},
     {"GET", PREFIX "/devices/{device}/settings/history", ROLE_VIEWER, get_settings_history},
     {"POST", PREFIX "/devices/{device}/interrogate", ROLE_CLINICIAN, post_interrogate},
+    {"POST", PREFIX "/devices/{device}/symptom", ROLE_CLINICIAN, post_symptom},
     {"GET", PREFIX "/alerts", ROLE_VIEWER, get_alerts},
     {"GET", PREFIX "/alerts/{alert}", ROLE_VIEWER, get_alert},
     {"GET", PREFIX "/alerts/{alert}/strip", ROLE_VIEWER, get_strip},

@@ -14,4 +14,5 @@ const char *const measurement_names[] = {
     [MEASURED_SPO2_PERCENT] = "spo2_percent",
     [MEASURED_SDNN_MS] = "sdnn_ms",
     [MEASURED_RMSSD_MS] = "rmssd_ms",
+    [MEASURED_BATTERY_PERCENT] = "battery_percent",
 };

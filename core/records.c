@@ -8,6 +8,7 @@ const char *const episode_kind_names[] = {
     [EPISODE_MODE_SWITCH] = "mode_switch",
     [EPISODE_STORED_ELECTROGRAM] = "stored_electrogram",
     [EPISODE_EVENTS_LOST] = "events_lost",
+    [EPISODE_SYMPTOM] = "symptom",
 };
 
 const char *const episode_state_names[] = {

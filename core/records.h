@@ -26,6 +26,7 @@ enum episode_kind {
     EPISODE_MODE_SWITCH,
     EPISODE_STORED_ELECTROGRAM, /* the span of one that the device kept */
     EPISODE_EVENTS_LOST,        /* the device's buffer was full */
+    EPISODE_SYMPTOM,            /* a moment that the patient marked */
     EPISODE_KIND_COUNT,
 };
 

@@ -1,6 +1,7 @@
 #include "daemon/event_store.h"
 
 #include "api/programming_log.h"
+#include "api/symptom.h"
 #include "core/memory.h"
 #include "formats/json_records.h"
 #include "storage/episodes.h"
@@ -96,6 +97,8 @@ static void store_event(struct db *db, void *argument)
         measurements_add(db, device_id, event->time_us, &job->measurements);
     if (event->kind == EVENT_SETTINGS)
         programming_log_settings(db, &job->feed, device, event->time_us, &job->settings);
+    if (event->kind == EVENT_SYMPTOM)
+        symptom_record(db, &job->feed, device, event->time_us, "");
     if (event->kind == EVENT_LOSS)
         add_episode(db, device,
                     &(struct episode){.kind = EPISODE_EVENTS_LOST,

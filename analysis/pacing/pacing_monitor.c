@@ -164,7 +164,7 @@ void pacing_monitor_event(struct pacing_monitor *monitor, const struct device_ev
         take_marker(monitor, event->marker, event->time_us);
     } else if (event->kind == EVENT_SETTINGS) {
         take_settings(monitor, event);
-    } else {
+    } else if (event->kind == EVENT_MEASUREMENTS) {
         readings_judge(&monitor->findings, monitor->thresholds, event->measurements,
                        event->time_us);
         rate_limits_wait(&monitor->findings, &monitor->situation, event->time_us);

@@ -1,6 +1,7 @@
 /* `pacegate-sim pacemaker`: the closed loop as a live device on a serial port. */
 #include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/event.h"

@@ -1,6 +1,7 @@
 /* `pacegate-sim wearable`: the ECG shirt as a live device on a serial port. */
 #include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 
 #include "core/text.h"
 #include "firmware/bench/command.h"

@@ -10,7 +10,8 @@ from wfdb_files import BUILD, TIMEOUT_S
 class Pacemaker:
     """`settings` is the section that it printed for the gateway."""
 
-    def __init__(self, folder, name):
+    def __init__(self, folder, name, command="pacemaker"):
+        self.command = command
         self.port, self.output = folder / f"{name}.port", folder / f"{name}.output"
         self.process, self.words, self.settings = None, "", {}
 
@@ -19,7 +20,7 @@ class Pacemaker:
         self.words = self.words if words is None else words
         with self.output.open("w") as output:
             self.process = subprocess.Popen(
-                [BUILD / "pacegate-sim", "pacemaker", "--pty", self.port, *self.words.split()],
+                [BUILD / "pacegate-sim", self.command, "--pty", self.port, *self.words.split()],
                 cwd=self.port.parent, stdout=output, stderr=output)
 
         def printed():

@@ -23,12 +23,13 @@ def wear(gateway, tmp_path):
         gateway.settings["device shirt"] = shirt.start(f"--speed max {words}").settings
         gateway.start()
         shirt.wait_end()
+        gateway.restart()  # which stores the signal that it still held
     yield play
     shirt.kill()
 
 
 def values(gateway, kind):
-    return [item["value"] for item in gateway.items("devices/shirt/measurements", kind=kind)]
+    return [item["value"] for item in gateway.items("devices/shirt/measurements", name=kind)]
 
 
 def kinds(gateway):
@@ -42,7 +43,7 @@ def test_a_real_recording_comes_back_sample_for_sample(gateway, wear):
     data = header.with_suffix(".dat").read_bytes()[:3 * 360 * 20]
     first = [low | (middle & 0xF) << 8 for low, middle in zip(data[::3], data[1::3])]  # format 212
     wear(f"--record {header} --seconds 20 --link-rate 960")
-    assert gateway.wait_samples("shirt", len(first)) == [
+    assert gateway.samples("shirt") == [
         min(max(count - 1024 + BASELINE, 0), 1023) for count in first]
     assert gateway.waveform("shirt")["uv_per_count"] == 5
 
@@ -53,7 +54,7 @@ def test_four_leads_of_noise_fit_the_line(gateway, wear, tmp_path, rate_hz, link
     leads = {lead: [noise.randrange(-512, 512) for _ in range(30 * rate_hz)] for lead in LEADS}
     wear(f"--record {write_record(tmp_path / 'noise', leads, rate_hz)} --link-rate {link_rate}")
     for lead, counts in leads.items():
-        stored = gateway.wait_samples("shirt", len(counts), channel=lead)
+        stored = gateway.samples("shirt", channel=lead)
         assert stored == [count + BASELINE for count in counts]
         assert len(gateway.waveform("shirt", channel=lead)["segments"]) == 1
 
@@ -74,7 +75,7 @@ def test_analysis_goes_on_while_one_electrode_is_off(gateway, wear, lead):
     wear(f"--seconds 60 --event off:{lead}@20-40")
     alert = gateway.wait_alert(kind="lead_off", state="resolved")
     assert seconds(alert["started"], alert["ended"]) == pytest.approx(20, abs=3)
-    assert len(gateway.wait_samples("shirt", 60 * 250, channel="V5")) == 60 * 250
+    assert len(gateway.samples("shirt", channel="V5")) == 60 * 250
     assert len(gateway.samples("shirt", channel=lead)) == 40 * 250
     beats = gateway.items("devices/shirt/beats", from_=alert["started"], to=alert["ended"])
     assert len(beats) >= 18 and kinds(gateway) == ["lead_off"]

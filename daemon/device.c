@@ -164,7 +164,7 @@ void device_tick(struct device *device, int64_t elapsed_us)
         tick_driver(device, elapsed_us);
     programmer_tick(device, elapsed_us);
     recording_tick(device, now_us);
-    pulse_tick(device, elapsed_us);
+    pulse_tick(device, elapsed_us, now_us);
     liveness_wait(&device->liveness, elapsed_us);
     monitor_wait(device->monitor, elapsed_us, device->liveness.quiet_us, now_us);
     alert_rules_silence(device->rules, now_us, device->liveness.starved_us,

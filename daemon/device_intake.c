@@ -66,8 +66,8 @@ bool intake_begin(struct device *device, const struct signal_layout *layout, int
                                         (struct condition_sink){device, on_pacing_condition},
                                         (struct episode_sink){device, on_mode_switch});
     wearer_init(&device->wearer,
-                (struct monitor_parts){&device->layout, &device->config.thresholds,
-                                       &device->ledger, device->recorder, device->rules},
+                (struct monitor_parts){&device->layout, &device->config.thresholds, &device->ledger,
+                                       device->recorder, device->rules},
                 (struct condition_sink){device, on_condition});
     ledger_register(&device->ledger, device->config.driver, &device->layout);
     return tried == 1;

@@ -1,22 +1,35 @@
 /* The patient's pulse, from whichever device has one, against this device's ECG. */
+#include <string.h>
+
 #include "daemon/device_state.h"
 #include "formats/json_records.h"
 
 /* A pulse that has not been reported again by then is no longer known. */
-#define PULSE_LASTS_US (5 * US_PER_S)
+#define PULSE_LASTS_US (15 * US_PER_S)
 
-void pulse_hear(struct device *device, double pulse_bpm)
+/* A device withdraws its pulse when it has lost it. */
+static void share_pulse(struct device *device, int64_t now_us)
 {
-    *device->pulse = (struct patient_pulse){.bpm = pulse_bpm, .heard_us = timestamp_monotonic()};
-    text_copy(device->pulse->device, NAME_SIZE, device->config.id);
+    const struct measurement *own = &device->wearer.latest[MEASURED_PULSE_BPM];
+    struct patient_pulse *pulse = device->pulse;
+    if (own->value > 0 && now_us - own->time_us < PULSE_LASTS_US && device_is_receiving(device)) {
+        *pulse = (struct patient_pulse){.bpm = own->value, .heard_us = timestamp_monotonic()};
+        text_copy(pulse->device, NAME_SIZE, device->config.id);
+    } else if (strcmp(pulse->device, device->config.id) == 0) {
+        pulse->bpm = 0;
+    }
 }
 
-void pulse_tick(struct device *device, int64_t elapsed_us)
+void pulse_tick(struct device *device, int64_t elapsed_us, int64_t now_us)
 {
+    share_pulse(device, now_us);
     const struct patient_pulse *pulse = device->pulse;
+    /* A device that was taken out of the settings cannot withdraw. */
     bool fresh = timestamp_monotonic() - pulse->heard_us < PULSE_LASTS_US;
     double ecg_bpm =
         device_is_receiving(device) ? monitor_state(device->monitor).heart_rate_bpm : 0;
+    if (ecg_bpm == 0 && device_is_receiving(device))
+        ecg_bpm = wearer_latest(&device->wearer, MEASURED_HEART_RATE_BPM, now_us);
     pulse_check_feed(&device->pulse_check, elapsed_us, ecg_bpm, fresh ? pulse->bpm : 0);
 }
 

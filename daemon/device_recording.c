@@ -15,6 +15,8 @@ bool device_can_record(const struct device *device, struct error *error)
         return FAIL(error, "the device is off or out of reach: %s", device_silence_cause(device));
     if (device->layout.channel_count == 0)
         return FAIL(error, "the device has no signal to record");
+    if (device->wearer.off_skin)
+        return FAIL(error, "the strap is off the skin");
     /* What is known of its electrodes dates from its last recording. */
     if (signal_on_request(device))
         return true;

@@ -56,7 +56,7 @@ struct device {
     struct monitor *monitor;
     struct pacing_monitor *pacing;
     struct wearer wearer;
-    struct motion *motion; /* NULL until an accelerometer is heard */
+    struct motion *motion;        /* NULL until an accelerometer is heard */
     int64_t mode_switch_start_us; /* of the one that lasts, as stored; otherwise 0 */
     struct event_store *events;
 };
@@ -74,9 +74,7 @@ const char *device_silence_cause(const struct device *device);
 
 void recording_tick(struct device *device, int64_t now_us);
 
-/* For a reading that the device holds to be good. */
-void pulse_hear(struct device *device, double pulse_bpm);
-void pulse_tick(struct device *device, int64_t elapsed_us);
+void pulse_tick(struct device *device, int64_t elapsed_us, int64_t now_us);
 json_t *pulse_json(const struct device *device);
 
 void programmer_tick(struct device *device, int64_t elapsed_us);

@@ -67,9 +67,18 @@ static void store_trend(struct db *db, void *argument)
     measurements_add(db, devices_find(db, job->device), job->time_us, &job->values);
 }
 
+/* With no signal to find them in, beats are a strap's own. */
+static bool is_strap(const struct recorder *recorder)
+{
+    return recorder->layout->channel_count == 0;
+}
+
 static void on_trend(void *context, int64_t time_us, const struct measurements *values)
 {
     const struct recorder *recorder = context;
+    /* A strap's rate is stored as it reports it. */
+    if (is_strap(recorder) && measurements_has(values, MEASURED_HEART_RATE_BPM))
+        return;
     struct trend_values job = {.time_us = time_us, .values = *values};
     text_copy(job.device, sizeof job.device, recorder->beats.device);
     if (!writer_submit(recorder->writer, JOB_BULK, store_trend, &job, sizeof job))
@@ -172,7 +181,10 @@ void recorder_gap(struct recorder *recorder, enum gap_cause cause)
 void recorder_beat(struct recorder *recorder, const struct beat *beat)
 {
     struct mark_batch *batch = &recorder->beats;
-    beat_trends_feed(&recorder->trends, beat);
+    /* A strap's beats have no class, so the screen alone judges them. */
+    beat_trends_feed(
+        &recorder->trends,
+        &(struct beat){beat->time_us, is_strap(recorder) ? BEAT_NORMAL : beat->class, beat->rr_ms});
     batch->marks[batch->count++] = (struct mark){beat->time_us, (uint8_t)beat->class, beat->rr_ms};
     if (batch->count == MARKS_MOST)
         flush_batch(recorder, batch);

@@ -12,9 +12,10 @@ def send(gateway, method, path, body=None, role="clinician"):
     return gateway.request(method, path, role, body=None if body is None else json.dumps(body))
 
 
-def start(gateway, device, **body):
+def start(gateway, device, meanwhile=lambda: None, **body):
     """Tries again while a busy machine makes the device look silent."""
     def started():
+        meanwhile()
         reply = send(gateway, "POST", f"devices/{device}/recordings", body)
         assert reply.status == 201 or "out of reach" in reply.body["detail"], reply.body
         return reply.status == 201 and reply.body
@@ -74,9 +75,7 @@ def test_a_recording_is_started_tagged_stopped_and_deleted(gateway, pacemaker):
 
 def test_one_that_ran_out_while_the_daemon_was_dead_says_what_it_has(gateway, chest):
     gateway.start()
-    gateway.wait_device("chest", lambda: chest.send(beat(0.02)), state="receiving")
-    chest.send(sinus(4))
-    made = start(gateway, "chest", duration_s=1)
+    made = start(gateway, "chest", lambda: chest.send(sinus(4)), duration_s=1)
     gateway.kill()
     gateway.start()
     assert finished(gateway, made)["signal_s"] == pytest.approx(stored_s(gateway, made), abs=0.02)

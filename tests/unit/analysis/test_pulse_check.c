@@ -36,7 +36,8 @@ TEST(a_rhythm_alert_gains_words_and_keeps_them_at_its_end)
     struct pulse_check check = {0};
     hold(&check, 10, 150, 75);
     const struct condition lasting = remarked(&check, ALERT_TACHYCARDIA, true);
-    assert_non_null(strstr(lasting.summary, "Words. A pulse of 75/min disagrees with the ECG's 150"));
+    assert_non_null(
+        strstr(lasting.summary, "Words. A pulse of 75/min disagrees with the ECG's 150"));
     assert_string_equal(remarked(&check, ALERT_LEAD_OFF, true).summary, "Words");
     hold(&check, 10, 75, 75);
     assert_string_equal(remarked(&check, ALERT_TACHYCARDIA, false).summary, lasting.summary);

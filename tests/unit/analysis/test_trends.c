@@ -32,8 +32,8 @@ static void add(struct rig *rig, enum beat_class class, int32_t rr_ms)
 
 static void begin(struct rig *rig, bool screened)
 {
-    *rig = (struct rig){.trends = {.sink = {rig, keep}, .hrv.screened = screened},
-                        .now_us = START_US};
+    *rig =
+        (struct rig){.trends = {.sink = {rig, keep}, .hrv.screened = screened}, .now_us = START_US};
     add(rig, BEAT_NORMAL, 0);
 }
 

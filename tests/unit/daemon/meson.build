@@ -1,2 +1,3 @@
 unit_tests += {'daemon/sample_clock': [gateway]}
 unit_tests += {'daemon/event_store': [gateway]}
+unit_tests += {'daemon/recorder': [gateway]}

@@ -14,13 +14,39 @@
 /* More than two frames' worth. */
 #define ECG_OVERDUE_US (1200 * US_PER_MS)
 
-enum { CONTROL, DATA, HEART_RATE };
-enum { OP_START = 2, OP_STOP = 3 };
-enum { SETTING_RATE, SETTING_BITS, SETTING_RANGE_G };
-enum { STOPPED_BY_STRAP = 0x01, ANSWER = 0xf0 };
-enum { ANSWER_OP = 1, ANSWER_TYPE, ANSWER_STATUS, ANSWER_LEAST_SIZE };
-enum { STATUS_OK = 0, STATUS_ALREADY = 6 };
-enum { ECG, MOTION, STREAM_COUNT };
+enum {
+    CONTROL,
+    DATA,
+    HEART_RATE
+};
+enum {
+    OP_START = 2,
+    OP_STOP = 3
+};
+enum {
+    SETTING_RATE,
+    SETTING_BITS,
+    SETTING_RANGE_G
+};
+enum {
+    STOPPED_BY_STRAP = 0x01,
+    ANSWER = 0xf0
+};
+enum {
+    ANSWER_OP = 1,
+    ANSWER_TYPE,
+    ANSWER_STATUS,
+    ANSWER_LEAST_SIZE
+};
+enum {
+    STATUS_OK = 0,
+    STATUS_ALREADY = 6
+};
+enum {
+    ECG,
+    MOTION,
+    STREAM_COUNT
+};
 
 #define SETTING(id, value) id, 1, value, 0
 static const uint8_t start_ecg[] = {OP_START, POLAR_ECG, SETTING(SETTING_RATE, ECG_RATE_HZ),
@@ -66,7 +92,7 @@ struct stream {
 struct polar {
     struct driver_sink sink;
     struct stream streams[STREAM_COUNT];
-    int64_t instant; /* the next ECG sample's number, which serves as the device's clock */
+    int64_t instant;     /* the next ECG sample's number, which serves as the device's clock */
     bool motion_granted; /* until then, its frames may be at a rate that another asked for */
     bool off_skin;
     int64_t unsent; /* instants reported as off the skin since the last frame */

@@ -11,8 +11,8 @@ enum polar_type {
 
 struct polar_frame {
     enum polar_type type;
-    uint64_t last_ns; /* the last sample's time on the strap's clock */
-    size_t count;     /* of instants */
+    uint64_t last_ns;                /* the last sample's time on the strap's clock */
+    size_t count;                    /* of instants */
     int32_t samples[GATT_VALUE_MAX]; /* microvolts, or x, y and z in thousandths of g */
 };
 

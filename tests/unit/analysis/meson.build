@@ -1,5 +1,5 @@
 unit_tests += {'analysis/beats': [analysis], 'analysis/episodes': [analysis]}
-unit_tests += {'analysis/alert_rules': [analysis]}
+unit_tests += {'analysis/alert_rules': [analysis], 'analysis/vitals': [analysis]}
 unit_tests += {'analysis/trends': [analysis], 'analysis/pulse_check': [analysis]}
 
 patient = [analysis, link_rig, transports]

@@ -7,6 +7,9 @@
 #define CONTACT_SETTLE_US (2 * US_PER_S)
 /* A rate episode is found up to this long after its stated duration, at the slowest rates. */
 #define RATE_FINDING_DELAY_S 20
+/* A battery counts as charged this far above its threshold, since its reading wavers. */
+#define CHARGE_MARGIN_PERCENT 5
+#define FULL_PERCENT 100
 
 enum knowledge {
     UNKNOWN, /* at the start, and after the signal was lost in the midst of an episode */
@@ -233,22 +236,60 @@ void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us,
     }
 }
 
-void alert_rules_silence(struct alert_rules *rules, int64_t at_us, int64_t silent_us,
-                         const char *cause)
+#define WAS_SILENT "There was no signal from the device"
+
+/* False when there is no news. */
+static bool report_silence(struct alert_rules *rules, enum alert_kind kind, int64_t at_us,
+                           int64_t silent_us, const char *cause)
 {
-    if (silent_us < s_to_us(rules->thresholds->silent_s) ||
-        rules->known[ALERT_DEVICE_SILENT] == PRESENT)
-        return;
-    struct condition condition = {.kind = ALERT_DEVICE_SILENT,
+    if (silent_us < s_to_us(rules->thresholds->silent_s) || rules->known[kind] == PRESENT)
+        return false;
+    struct condition condition = {.kind = kind,
                                   .severity = SEVERITY_YELLOW,
                                   .present = true,
                                   .started_us = at_us - silent_us,
                                   .at_us = at_us};
     text_format(condition.summary, SUMMARY_SIZE, "No signal from the device: %s", cause);
     report(rules, &condition);
+    return true;
+}
+
+void alert_rules_silence(struct alert_rules *rules, int64_t at_us, int64_t silent_us,
+                         const char *cause)
+{
+    report_silence(rules, ALERT_DEVICE_SILENT, at_us, silent_us, cause);
+}
+
+void alert_rules_bluetooth_off(struct alert_rules *rules, int64_t at_us, int64_t silent_us,
+                               const char *cause)
+{
+    if (report_silence(rules, ALERT_BLUETOOTH_OFF, at_us, silent_us, cause))
+        report_over(rules, ALERT_DEVICE_SILENT, at_us, "Replaced by bluetooth_off. " WAS_SILENT);
+}
+
+void alert_rules_bluetooth_on(struct alert_rules *rules, int64_t at_us)
+{
+    report_over(rules, ALERT_BLUETOOTH_OFF, at_us, "Bluetooth was out of use");
+}
+
+void alert_rules_charge(struct alert_rules *rules, int64_t at_us, double percent)
+{
+    double low = rules->thresholds->battery_percent;
+    bool alerting = rules->known[ALERT_BATTERY] == PRESENT;
+    if (percent < low && !alerting) {
+        struct condition condition = {.kind = ALERT_BATTERY,
+                                      .severity = SEVERITY_YELLOW,
+                                      .present = true,
+                                      .started_us = at_us,
+                                      .at_us = at_us};
+        text_format(condition.summary, SUMMARY_SIZE, "The battery is low: %.0f%%", percent);
+        report(rules, &condition);
+    } else if (percent >= MIN(low + CHARGE_MARGIN_PERCENT, FULL_PERCENT)) {
+        report_over(rules, ALERT_BATTERY, at_us, "The battery was low");
+    }
 }
 
 void alert_rules_heard(struct alert_rules *rules, int64_t at_us)
 {
-    report_over(rules, ALERT_DEVICE_SILENT, at_us, "There was no signal from the device");
+    report_over(rules, ALERT_DEVICE_SILENT, at_us, WAS_SILENT);
 }

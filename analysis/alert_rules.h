@@ -39,3 +39,11 @@ void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us,
 void alert_rules_silence(struct alert_rules *rules, int64_t at_us, int64_t silent_us,
                          const char *cause);
 void alert_rules_heard(struct alert_rules *rules, int64_t at_us);
+
+/* Silence for which the gateway's Bluetooth is to blame. It takes the place of device_silent. */
+void alert_rules_bluetooth_off(struct alert_rules *rules, int64_t at_us, int64_t silent_us,
+                               const char *cause);
+void alert_rules_bluetooth_on(struct alert_rules *rules, int64_t at_us);
+
+/* What is left in a wearable's battery. */
+void alert_rules_charge(struct alert_rules *rules, int64_t at_us, double percent);

@@ -112,7 +112,12 @@ static bool read_key(struct reader *reader, const struct key *key, const struct 
     if (key->group && !(reader->driver->keys & key->group))
         return !entry ||
                FAIL(error, "the %s driver does not take %s", reader->driver->name, key->name);
+    if (key->transport && (key->transport == FOR_ADDRESS) != !!reader->device->ble.address[0])
+        return !entry || FAIL(error, "a device %s an address does not take %s",
+                              key->transport == FOR_PORT ? "with" : "without", key->name);
     const char *text = entry ? entry->value : key->fallback;
+    if (!text && key->required && key->transport == FOR_PORT && reader->driver->keys & DEVICE_KEYS_GATT)
+        return FAIL(error, "[device %s] needs the key address", section->name);
     if (!text)
         return !key->required || FAIL(error, "[%s%s%s] needs the key %s", section->kind,
                                       section->name[0] ? " " : "", section->name, key->name);

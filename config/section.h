@@ -24,6 +24,11 @@ struct key {
     const char *fallback; /* read when the key is absent; NULL for none */
     bool required;
     unsigned group; /* of enum device_keys; 0 when it does not depend on the driver */
+    enum {
+        FOR_ANY,
+        FOR_PORT,   /* only a device without an address takes it */
+        FOR_ADDRESS /* only one with */
+    } transport;
 };
 
 struct section_spec {

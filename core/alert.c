@@ -26,6 +26,7 @@ const char *const alert_kind_names[] = {
     [ALERT_PROGRAMMING_FAILED] = "programming_failed",
     [ALERT_LOW_SPO2] = "low_spo2",
     [ALERT_SYMPTOM] = "symptom",
+    [ALERT_BLUETOOTH_OFF] = "bluetooth_off",
 };
 
 const char *const severity_names[] = {

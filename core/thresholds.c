@@ -16,6 +16,7 @@ const struct threshold_spec threshold_specs[] = {
     {FIELD(spo2_percent), 70, 95, 90},
     {FIELD(spo2_s), 1, 3600, 30},
     {FIELD(spo2_red_percent), 50, 95, 80},
+    {FIELD(battery_percent), 0, 100, 15},
     {FIELD(battery_v), 1, 4, 2.3},
     {FIELD(battery_red_v), 1, 4, 2.1},
     {FIELD(impedance_low_ohm), 50, 500, 200},

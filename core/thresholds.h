@@ -14,6 +14,7 @@ struct thresholds {
     double silent_s;        /* nothing usable from the device for this long */
     double spo2_percent, spo2_s; /* oxygen saturation below this, for this long */
     double spo2_red_percent;
+    double battery_percent; /* a wearable's charge below this */
 
     /* For a pacemaker. */
     double battery_v, battery_red_v; /* below these it is due for replacement, and at its end */

@@ -1,57 +1,14 @@
-/* A device's life and its connection. */
+/* A device's life. */
 #include <string.h>
 
-#include "core/log.h"
 #include "core/memory.h"
 #include "daemon/device_state.h"
 #include "storage/identity.h"
 #include "storage/marks.h"
 #include "storage/recordings.h"
 #include "storage/waveform.h"
-#include "transports/serial/serial.h"
 
 #define S_PER_H 3600
-
-static void on_connected(void *context)
-{
-    struct device *device = context;
-    log_info("%s: connected to %s", device->config.id, device->config.port);
-    device->why_down = (struct error){""};
-    device->why_refused = NULL;
-    device->counters.connections++;
-    device->liveness.heard = device->liveness.undecoded = false;
-    device->connection = device->driver->open(&device->config, intake_sink(device));
-}
-
-static void on_received(void *context, const uint8_t *bytes, size_t count)
-{
-    struct device *device = context;
-    device->counters.received_bytes += (int64_t)count;
-    device->liveness.undecoded = true;
-    device->driver->feed(device->connection, bytes, count);
-}
-
-static void end_connection(struct device *device, enum gap_cause cause)
-{
-    if (device->connection)
-        device->driver->close(device->connection);
-    device->connection = NULL;
-    programmer_interrupt(device);
-    monitor_interrupt(device->monitor, cause);
-    wearer_interrupt(&device->wearer, cause);
-    motion_interrupt(device->motion, cause);
-    device->trouble = (struct error){""};
-    device_flush(device);
-}
-
-static void on_disconnected(void *context, const char *cause)
-{
-    struct device *device = context;
-    end_connection(device, GAP_LINK);
-    if (strcmp(cause, device->why_down.message) != 0)
-        log_warning("%s: %s", device->config.id, cause);
-    error_format(&device->why_down, "%s", cause);
-}
 
 static void device_free(struct device *device)
 {
@@ -92,10 +49,8 @@ struct device *device_open(const struct device_host *host, const struct device_c
     text_copy(device->ledger.device, sizeof device->ledger.device, config->id);
     device->events = event_store_new(host->writer, host->feed, config->id, history->cursor);
     const struct signal_layout layout = device->driver->layout(config);
-    const struct stream_sink sink = {device, on_connected, on_received, on_disconnected};
-    if (intake_begin(device, &layout, history->signal_end_us, error))
-        device->serial = serial_new(host->loop, config->port, config->baud, sink, error);
-    if (device->serial)
+    if (intake_begin(device, &layout, history->signal_end_us, error) &&
+        connection_begin(device, host, error))
         return device;
     error_prefix(error, "device %s", config->id);
     device_free(device);
@@ -104,10 +59,7 @@ struct device *device_open(const struct device_host *host, const struct device_c
 
 struct device_history device_close(struct device *device)
 {
-    struct serial *serial = device->serial;
-    device->serial = NULL;
-    serial_free(serial);
-    end_connection(device, GAP_STOPPED);
+    connection_close(device);
     programmer_close(device);
     struct device_history history = {monitor_state(device->monitor).end_us, device->identity,
                                      event_store_cursor(device->events), device->last_event.wall_us,
@@ -140,6 +92,8 @@ const char *device_silence_cause(const struct device *device)
         return device->why_down.message;
     if (device->trouble.message[0] || device->wearer.doubt)
         return device->wearer.doubt ? device->wearer.doubt : device->trouble.message;
+    if (device->ble && !device->why_refused && !device->liveness.undecoded)
+        return "it is connected, but sends too little or nothing";
     return device->why_refused ? device->why_refused : liveness_cause(&device->liveness);
 }
 
@@ -167,8 +121,7 @@ void device_tick(struct device *device, int64_t elapsed_us)
     pulse_tick(device, elapsed_us, now_us);
     liveness_wait(&device->liveness, elapsed_us);
     monitor_wait(device->monitor, elapsed_us, device->liveness.quiet_us, now_us);
-    alert_rules_silence(device->rules, now_us, device->liveness.starved_us,
-                        device_silence_cause(device));
+    connection_judge_silence(device, now_us, elapsed_us);
 }
 
 void device_flush(struct device *device)

@@ -20,7 +20,8 @@ struct device_host {
     sd_event *loop;
     struct writer *writer;
     const struct feed *feed;
-    struct patient_pulse *pulse; /* the roster fills this in */
+    struct patient_pulse *pulse; /* the roster fills this in, */
+    struct bluez *bluez; /* and this */
 };
 
 /* Where a device takes up from. */

@@ -65,6 +65,8 @@ static void add_latest(const struct device *device, json_t *description)
 void device_describe(const struct device *device, json_t *description)
 {
     const struct monitor_state signal = monitor_state(device->monitor);
+    json_object_set_new(description, "address", json_words(device->config.ble.address));
+    json_object_set_new(description, "bluetooth", connection_bluetooth_json(device));
     json_object_set_new(description, "rate_confidence", pulse_json(device));
     json_object_update_new(
         description,

@@ -3,7 +3,6 @@
 
 #include "core/log.h"
 #include "daemon/device_state.h"
-#include "transports/serial/serial.h"
 
 /* The pace of the clock of a device that has no signal. */
 #define NO_SIGNAL_RATE_HZ 1000
@@ -163,12 +162,6 @@ static void on_program_refused(void *context, const char *reason)
     programmer_hear_refusal(context, reason);
 }
 
-static bool on_send(void *context, const uint8_t *bytes, size_t count)
-{
-    struct device *device = context;
-    return device->serial && serial_write(device->serial, bytes, count);
-}
-
 static bool layouts_equal(const struct signal_layout *a, const struct signal_layout *b)
 {
     bool equal =
@@ -294,7 +287,8 @@ struct driver_sink intake_sink(struct device *device)
                                 .frames = on_frames,
                                 .dropped = on_dropped,
                                 .settings = on_settings,
-                                .send = on_send,
+                                .send = connection_send,
+                                .write = connection_write,
                                 .vitals = on_vitals,
                                 .motion = on_motion,
                                 .trouble = on_trouble,

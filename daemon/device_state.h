@@ -33,7 +33,9 @@ struct device {
     struct device_config config;
     const struct driver *driver;
     struct ledger ledger;
-    struct serial *serial;
+    struct serial *serial; /* it has one of these two */
+    struct ble *ble;
+    int64_t excused_us; /* the time left to return after Bluetooth was off */
     void *connection;        /* the driver's state; NULL while the port is down */
     struct error why_down;   /* as last logged */
     const char *why_refused; /* NULL unless the last handshake failed */
@@ -69,6 +71,16 @@ void intake_end(struct device *device);
 
 /* Where the driver's records go. */
 struct driver_sink intake_sink(struct device *device);
+
+bool connection_begin(struct device *device, const struct device_host *host,
+                      struct error *error) MUST_USE;
+void connection_close(struct device *device);
+/* These two are for the driver's sink. */
+bool connection_send(void *context, const uint8_t *bytes, size_t count);
+bool connection_write(void *context, size_t characteristic, const uint8_t *bytes, size_t count);
+/* Raises device_silent or bluetooth_off, whichever is to blame. */
+void connection_judge_silence(struct device *device, int64_t now_us, int64_t elapsed_us);
+json_t *connection_bluetooth_json(const struct device *device);
 
 const char *device_silence_cause(const struct device *device);
 

@@ -7,7 +7,7 @@ gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
-    'device_pulse.c', 'device_recording.c',
+    'device_connection.c', 'device_pulse.c', 'device_recording.c',
     'device.c', 'device_description.c', 'device_intake.c', 'event_store.c', 'gateway.c',
     'motion.c', 'wearer.c',
     'ledger.c', 'listener.c', 'liveness.c', 'monitor.c', 'recorder.c', 'roster.c',

@@ -5,6 +5,7 @@
 #include "core/log.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
+#include "transports/ble/bluez.h"
 
 #define TICK_US (100 * US_PER_MS)
 #define TICK_ACCURACY_US (10 * US_PER_MS)
@@ -74,9 +75,13 @@ struct roster *roster_new(struct device_host host, struct error *error)
     roster->clock_offset_us = timestamp_now() - roster->ticked_us;
     int code = sd_event_add_time_relative(host.loop, &roster->timer, CLOCK_MONOTONIC, TICK_US,
                                           TICK_ACCURACY_US, on_tick, roster);
-    if (code >= 0)
+    if (code < 0)
+        error_format(error, "cannot make a timer: %s", strerror(-code));
+    else
+        roster->host.bluez = bluez_new(host.loop, error);
+    if (roster->host.bluez)
         return roster;
-    error_format(error, "cannot make a timer: %s", strerror(-code));
+    sd_event_source_disable_unref(roster->timer);
     free(roster);
     return NULL;
 }
@@ -87,6 +92,7 @@ void roster_free(struct roster *roster)
         return;
     for (size_t i = 0; i < roster->count; i++)
         device_close(roster->devices[i]);
+    bluez_free(roster->host.bluez);
     sd_event_source_disable_unref(roster->timer);
     free(roster);
 }

@@ -7,6 +7,8 @@ transports = declare_dependency(
     'drivers/link.c', 'drivers/link_description.c', 'drivers/link_records.c',
     'drivers/link_sodium.c',
     'drivers/heart_rate.c', 'drivers/oximeter.c', 'drivers/polar.c', 'drivers/polar_frame.c',
+    'ble/agent.c', 'ble/ble.c', 'ble/bluez.c', 'ble/discovery.c', 'ble/exchange.c',
+    'ble/objects.c', 'ble/packets.c', 'ble/plan.c',
     'mqtt/publisher.c', 'mqtt/session.c',
     'serial/port.c', 'serial/serial.c',
     dependencies: transports_dependencies))

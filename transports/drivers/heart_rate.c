@@ -74,7 +74,7 @@ static const struct gatt_profile profile = {
 };
 
 const struct driver driver_heart_rate = {
-    .spec = {.name = "heart-rate"},
+    .spec = {.name = "heart-rate", .keys = DEVICE_KEYS_GATT},
     .layout = driver_no_signal,
     .open = open_strap,
     .close = free,

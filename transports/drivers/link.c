@@ -325,7 +325,7 @@ static bool link_emergency(void *state, struct error *error)
 }
 
 const struct driver driver_link = {
-    .spec = {"link", DEVICE_KEYS_LINK | DEVICE_KEYS_PROGRAMMING},
+    .spec = {"link", DEVICE_KEYS_LINK | DEVICE_KEYS_PROGRAMMING | DEVICE_KEYS_BRIDGE},
     .layout = link_layout,
     .open = link_open,
     .feed = link_feed,

@@ -130,7 +130,7 @@ static const struct gatt_profile profile = {
 };
 
 const struct driver driver_oximeter = {
-    .spec = {.name = "oximeter"},
+    .spec = {.name = "oximeter", .keys = DEVICE_KEYS_GATT},
     .layout = driver_no_signal,
     .open = open_oximeter,
     .close = free,

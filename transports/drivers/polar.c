@@ -271,7 +271,7 @@ static const struct gatt_profile profile = {
 };
 
 const struct driver driver_polar = {
-    .spec = {.name = "polar"},
+    .spec = {.name = "polar", .keys = DEVICE_KEYS_GATT},
     .layout = layout,
     .open = open_polar,
     .close = free,

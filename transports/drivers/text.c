@@ -151,7 +151,7 @@ static void text_close(void *context)
 }
 
 const struct driver driver_text = {
-    .spec = {.name = "text", .keys = DEVICE_KEYS_SIGNAL},
+    .spec = {.name = "text", .keys = DEVICE_KEYS_SIGNAL | DEVICE_KEYS_BRIDGE},
     .layout = text_layout,
     .open = text_open,
     .feed = text_feed,

@@ -55,7 +55,8 @@ bool bluetooth_read_address(struct reader *reader, char *value, struct error *er
                     reader->driver->name);
     if (!read_address(value, address, error))
         return false;
-    for (const struct device_config *other = reader->config->devices; other < reader->device; other++)
+    for (const struct device_config *other = reader->config->devices; other < reader->device;
+         other++)
         if (strcmp(address, other->ble.address) == 0)
             return FAIL(error, "%s is already the address of [device %s]", address, other->id);
     return true;

@@ -43,7 +43,8 @@ static bool read_port(struct reader *reader, char *value, struct error *error)
 {
     struct device_config *device = reader->device;
     if (reader->driver->keys & DEVICE_KEYS_GATT)
-        return FAIL(error, "the %s driver is for Bluetooth: give its address instead", reader->driver->name);
+        return FAIL(error, "the %s driver is for Bluetooth: give its address instead",
+                    reader->driver->name);
     if (bluetooth_is_address(value))
         return FAIL(error, "this is a Bluetooth address: write address = %s", value);
     if (!value_path(value, reader->folder, device->port, sizeof device->port, error))
@@ -154,12 +155,24 @@ static const struct key keys[] = {
     {.name = "port", .read = read_port, .required = true, .transport = FOR_PORT},
     {.name = "baud", .read = read_baud, .fallback = "115200", .transport = FOR_PORT},
     {.name = "adapter", .read = bluetooth_read_adapter, .transport = FOR_ADDRESS},
-    {.name = "pairing", .read = bluetooth_read_pairing, .fallback = "auto", .transport = FOR_ADDRESS},
+    {.name = "pairing",
+     .read = bluetooth_read_pairing,
+     .fallback = "auto",
+     .transport = FOR_ADDRESS},
     /* BlueZ gives up on an absent device by itself after 40 s. */
-    {.name = "connect_s", .read = bluetooth_read_connect, .fallback = "45", .transport = FOR_ADDRESS},
+    {.name = "connect_s",
+     .read = bluetooth_read_connect,
+     .fallback = "45",
+     .transport = FOR_ADDRESS},
     {.name = "stall_s", .read = bluetooth_read_stall, .fallback = "20", .transport = FOR_ADDRESS},
-    {.name = "bridge_notify", .read = bluetooth_read_bridge_notify, .group = DEVICE_KEYS_BRIDGE, .transport = FOR_ADDRESS},
-    {.name = "bridge_write", .read = bluetooth_read_bridge_write, .group = DEVICE_KEYS_BRIDGE, .transport = FOR_ADDRESS},
+    {.name = "bridge_notify",
+     .read = bluetooth_read_bridge_notify,
+     .group = DEVICE_KEYS_BRIDGE,
+     .transport = FOR_ADDRESS},
+    {.name = "bridge_write",
+     .read = bluetooth_read_bridge_write,
+     .group = DEVICE_KEYS_BRIDGE,
+     .transport = FOR_ADDRESS},
     {.name = "rate_hz", .read = read_rate, .required = true, .group = DEVICE_KEYS_SIGNAL},
     {.name = "channels", .read = read_channels, .fallback = "ecg", .group = DEVICE_KEYS_SIGNAL},
     {.name = "uv_per_count",

@@ -116,7 +116,8 @@ static bool read_key(struct reader *reader, const struct key *key, const struct 
         return !entry || FAIL(error, "a device %s an address does not take %s",
                               key->transport == FOR_PORT ? "with" : "without", key->name);
     const char *text = entry ? entry->value : key->fallback;
-    if (!text && key->required && key->transport == FOR_PORT && reader->driver->keys & DEVICE_KEYS_GATT)
+    if (!text && key->required && key->transport == FOR_PORT &&
+        reader->driver->keys & DEVICE_KEYS_GATT)
         return FAIL(error, "[device %s] needs the key address", section->name);
     if (!text)
         return !key->required || FAIL(error, "[%s%s%s] needs the key %s", section->kind,

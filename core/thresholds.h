@@ -4,14 +4,14 @@
 #include "core/error.h"
 
 struct thresholds {
-    double pause_s;         /* no beat for this long is a pause */
-    double pause_red_s;     /* and for this long, a red one */
-    double bradycardia_bpm; /* a rate below this, */
-    double bradycardia_s;   /* for this long */
-    double tachycardia_bpm; /* a rate above this, */
-    double tachycardia_s;   /* for this long */
-    double lead_off_s;      /* an electrode off for this long */
-    double silent_s;        /* nothing usable from the device for this long */
+    double pause_s;              /* no beat for this long is a pause */
+    double pause_red_s;          /* and for this long, a red one */
+    double bradycardia_bpm;      /* a rate below this, */
+    double bradycardia_s;        /* for this long */
+    double tachycardia_bpm;      /* a rate above this, */
+    double tachycardia_s;        /* for this long */
+    double lead_off_s;           /* an electrode off for this long */
+    double silent_s;             /* nothing usable from the device for this long */
     double spo2_percent, spo2_s; /* oxygen saturation below this, for this long */
     double spo2_red_percent;
     double battery_percent; /* a wearable's charge below this */

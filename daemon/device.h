@@ -21,7 +21,7 @@ struct device_host {
     struct writer *writer;
     const struct feed *feed;
     struct patient_pulse *pulse; /* the roster fills this in, */
-    struct bluez *bluez; /* and this */
+    struct bluez *bluez;         /* and this */
 };
 
 /* Where a device takes up from. */

@@ -8,8 +8,8 @@
 #include "transports/serial/serial.h"
 
 static const char *const fact_names[BLE_BATTERY] = {
-    [BLE_MANUFACTURER] = "manufacturer", [BLE_MODEL] = "model", [BLE_SERIAL] = "serial",
-    [BLE_FIRMWARE] = "firmware", [BLE_HARDWARE] = "hardware", [BLE_SOFTWARE] = "software",
+    [BLE_MANUFACTURER] = "manufacturer", [BLE_MODEL] = "model",       [BLE_SERIAL] = "serial",
+    [BLE_FIRMWARE] = "firmware",         [BLE_HARDWARE] = "hardware", [BLE_SOFTWARE] = "software",
 };
 
 /* A strap's faults come and go with its firmware. */
@@ -131,7 +131,8 @@ void connection_judge_silence(struct device *device, int64_t now_us, int64_t ela
         alert_rules_bluetooth_off(device->rules, now_us, silent_us, cause);
         return;
     }
-    /* Once Bluetooth is back the device has its usual time to return, so one outage is one alert. */
+    /* Once Bluetooth is back the device has its usual time to return, so one outage is one alert.
+     */
     device->excused_us = device_is_receiving(device) ? 0 : MAX(device->excused_us - elapsed_us, 0);
     if (device->excused_us > 0)
         return;
@@ -145,10 +146,10 @@ json_t *connection_bluetooth_json(const struct device *device)
     if (!device->ble)
         return json_null();
     const struct ble_facts *facts = ble_facts(device->ble);
-    json_t *told = json_pack("{so}", "battery_percent",
-                             facts->battery_percent < 0 ? json_null() : json_integer(facts->battery_percent));
+    json_t *told =
+        json_pack("{so}", "battery_percent",
+                  facts->battery_percent < 0 ? json_null() : json_integer(facts->battery_percent));
     for (size_t i = 0; i < COUNT_OF(fact_names); i++)
-        json_object_set_new(told, fact_names[i],
-                            json_words(facts->texts[i]));
+        json_object_set_new(told, fact_names[i], json_words(facts->texts[i]));
     return told;
 }

@@ -35,7 +35,7 @@ struct device {
     struct ledger ledger;
     struct serial *serial; /* it has one of these two */
     struct ble *ble;
-    int64_t excused_us; /* the time left to return after Bluetooth was off */
+    int64_t excused_us;      /* the time left to return after Bluetooth was off */
     void *connection;        /* the driver's state; NULL while the port is down */
     struct error why_down;   /* as last logged */
     const char *why_refused; /* NULL unless the last handshake failed */

@@ -23,7 +23,9 @@ static void print_devices(const json_t *devices)
         add_number(&table, device, "heart_rate_bpm");
         table_add_timestamp(&table, field_text(device, "last_contact"));
         add_number(&table, json_object_get(device, "counters"), "dropped_frames");
-        table_add(&table, field_text(device, json_is_string(json_object_get(device, "address")) ? "address" : "port"));
+        table_add(&table,
+                  field_text(device, json_is_string(json_object_get(device, "address")) ? "address"
+                                                                                        : "port"));
         table_add(&table, field_text(device, "trouble"));
     }
     if (json_array_size(devices) > 0)

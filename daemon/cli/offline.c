@@ -35,9 +35,11 @@ static void describe_device(void *context, const char *device, json_t *descripti
     for (size_t i = 0; i < config->device_count; i++) {
         const struct device_config *known = &config->devices[i];
         if (strcmp(known->id, device) == 0)
-            json_object_update_new(description, json_pack("{ss so so so}", "state", "stopped", "address", json_words(known->ble.address), "port",
-                                                          json_words(known->port), "thresholds",
-                                                          json_thresholds(&known->thresholds)));
+            json_object_update_new(description,
+                                   json_pack("{ss so so so}", "state", "stopped", "address",
+                                             json_words(known->ble.address), "port",
+                                             json_words(known->port), "thresholds",
+                                             json_thresholds(&known->thresholds)));
     }
 }
 

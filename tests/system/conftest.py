@@ -9,6 +9,7 @@ import pytest
 
 pytest.register_assert_rewrite("broker", "gateway", "pacemaker")
 
+from bluez import Bluez  # noqa: E402
 from broker import Broker  # noqa: E402
 from gateway import Gateway  # noqa: E402
 from pacemaker import Pacemaker  # noqa: E402
@@ -54,6 +55,15 @@ def pacemaker(gateway, tmp_path):
     yield start
     for each in made:
         each.kill()
+
+
+@pytest.fixture
+def bluez(tmp_path_factory, monkeypatch):
+    """A stand-in for BlueZ, on a private bus that the test's programs take for the system's."""
+    made = Bluez(tmp_path_factory.mktemp("bus"))
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", made.bus_address)
+    yield made.start()
+    made.kill(bus_too=True)
 
 
 @pytest.fixture

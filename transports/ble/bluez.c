@@ -142,7 +142,8 @@ static void open_bus(struct bluez *bluez)
     if (code >= 0)
         code = sd_bus_attach_event(bluez->bus, bluez->loop, SD_EVENT_PRIORITY_NORMAL);
     if (code >= 0)
-        code = sd_bus_add_match_async(bluez->bus, NULL, OWNER_SIGNALS, on_owner_changed, NULL, bluez);
+        code =
+            sd_bus_add_match_async(bluez->bus, NULL, OWNER_SIGNALS, on_owner_changed, NULL, bluez);
     if (code >= 0)
         code = sd_bus_add_match_async(bluez->bus, NULL, BLUEZ_SIGNALS, on_signal, NULL, bluez);
     if (code >= 0)

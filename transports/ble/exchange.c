@@ -119,9 +119,11 @@ static bool ask_next(struct ble *ble, enum gatt_use use)
         slot++;
     if (slot == PLAN_SLOTS)
         return false;
-    sd_bus_message *call = begin_call(ble, slot, use, use == GATT_READ ? "ReadValue" : "StartNotify");
+    sd_bus_message *call =
+        begin_call(ble, slot, use, use == GATT_READ ? "ReadValue" : "StartNotify");
     if (call)
-        ble_call(ble, call, use == GATT_READ ? sd_bus_message_append(call, "a{sv}", 0) : 0, on_done);
+        ble_call(ble, call, use == GATT_READ ? sd_bus_message_append(call, "a{sv}", 0) : 0,
+                 on_done);
     return true;
 }
 

@@ -12,7 +12,8 @@ bool packets_add(struct packets *packets, struct packet packet, size_t piece_siz
     if (packet.count + pieces * sizeof(struct header) > PACKETS_SIZE - packets->used)
         return false;
     for (size_t at = 0; at < packet.count; at += piece_size) {
-        struct header header = {(uint16_t)packet.slot, (uint16_t)MIN(piece_size, packet.count - at)};
+        struct header header = {(uint16_t)packet.slot,
+                                (uint16_t)MIN(piece_size, packet.count - at)};
         memcpy(packets->bytes + packets->used, &header, sizeof header);
         memcpy(packets->bytes + packets->used + sizeof header, packet.bytes + at, header.count);
         packets->used += sizeof header + header.count;

@@ -4,7 +4,10 @@
 #define LEAST_PACKET_SIZE 20 /* at the MTU that every device has */
 
 #define NORDIC_UUID(digit) "6e40000" digit "-b5a3-f393-e0a9-e50e24dcca9e"
-#define INFORMATION(digits) {GATT_UUID(digits), GATT_READ, false, GATT_UUID("180a")}
+#define INFORMATION(digits)                                                                        \
+    {                                                                                              \
+        GATT_UUID(digits), GATT_READ, false, GATT_UUID("180a")                                     \
+    }
 
 static const struct gatt_characteristic facts[BLE_FACT_COUNT] = {
     [BLE_MANUFACTURER] = INFORMATION("2a29"),
@@ -21,7 +24,7 @@ static const struct bridge {
     bool fills_mtu;
 } bridges[] = {
     {NORDIC_UUID("1"), NORDIC_UUID("3"), NORDIC_UUID("2"), true},
-    {NORDIC_UUID("1"), NORDIC_UUID("2"), NORDIC_UUID("3"), true}, /* as old SDK pages have it */
+    {NORDIC_UUID("1"), NORDIC_UUID("2"), NORDIC_UUID("3"), true},     /* as old SDK pages have it */
     {GATT_UUID("ffe0"), GATT_UUID("ffe1"), GATT_UUID("ffe1"), false}, /* HM-10, HM-18 */
     {GATT_UUID("ffe0"), GATT_UUID("ffe4"), GATT_UUID("ffe9"), false}, /* HM-BT4502 */
 };
@@ -66,6 +69,7 @@ static bool plan_bridge(struct plan *plan, const struct bluez_objects *objects, 
 static bool plan_profile(struct plan *plan, const struct bluez_objects *objects, const char *device,
                          const struct gatt_profile *profile, struct error *error)
 {
+    unsigned uses = 0;
     for (size_t i = 0; i < GATT_CHARACTERISTICS_MAX && profile->characteristics[i].uuid; i++) {
         const struct gatt_characteristic *wanted = &profile->characteristics[i];
         const struct bluez_object *found = bluez_objects_characteristic(
@@ -78,8 +82,9 @@ static bool plan_profile(struct plan *plan, const struct bluez_objects *objects,
         if (found && found->mtu && found->mtu < profile->least_mtu)
             return FAIL(error, "the link's MTU is %u, but the driver needs %u", found->mtu,
                         profile->least_mtu);
+        uses |= wanted->service ? 0 : slot->uses;
     }
-    return true;
+    return uses || FAIL(error, "it lacks the service %s; check the driver", profile->service);
 }
 
 bool plan_make(struct plan *plan, const struct bluez_objects *objects, const char *device_path,

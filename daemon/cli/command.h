@@ -36,5 +36,6 @@ extern const struct command interrogate_command;
 extern const struct command key_command;
 extern const struct command program_command;
 extern const struct command record_command;
+extern const struct command scan_command;
 extern const struct command status_command;
 extern const struct command token_command;

@@ -1,5 +1,7 @@
 #include "transports/ble/plan.h"
 
+#include <string.h>
+
 #define ATT_HEADER_SIZE 3
 #define LEAST_PACKET_SIZE 20 /* at the MTU that every device has */
 
@@ -28,6 +30,14 @@ static const struct bridge {
     {GATT_UUID("ffe0"), GATT_UUID("ffe1"), GATT_UUID("ffe1"), false}, /* HM-10, HM-18 */
     {GATT_UUID("ffe0"), GATT_UUID("ffe4"), GATT_UUID("ffe9"), false}, /* HM-BT4502 */
 };
+
+bool plan_is_bridge(const char *service)
+{
+    for (size_t i = 0; i < COUNT_OF(bridges); i++)
+        if (strcmp(bridges[i].service, service) == 0)
+            return true;
+    return false;
+}
 
 static unsigned uses_offered(const struct bluez_object *found)
 {

@@ -33,6 +33,8 @@ struct plan {
     size_t packet_size; /* of a write to a bridge */
 };
 
+bool plan_is_bridge(const char *service);
+
 /* Without a profile it looks for a UART bridge: the one in the settings, or a known one. */
 bool plan_make(struct plan *plan, const struct bluez_objects *objects, const char *device_path,
                const struct gatt_profile *profile, const struct ble_config *config,

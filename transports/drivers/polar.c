@@ -200,7 +200,8 @@ static void take_heart_rate(struct polar *polar, const uint8_t *bytes, size_t co
     polar->off_skin = heart_rate_senses_contact(bytes[0]) && vitals.contact == CONTACT_OFF;
     int64_t quiet_us = polar->streams[ECG].quiet_us;
     int32_t missing[2 * ECG_RATE_HZ];
-    int64_t due = MIN(quiet_us * ECG_RATE_HZ / US_PER_S - polar->unsent, 2 * ECG_RATE_HZ);
+    int64_t due =
+        MIN(quiet_us * ECG_RATE_HZ / US_PER_S - polar->unsent, (int64_t)COUNT_OF(missing));
     /* A strap that is off may send no ECG, and is still not silent. */
     if (polar->off_skin && quiet_us > ECG_OVERDUE_US && due > 0) {
         polar->unsent += due;

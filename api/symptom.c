@@ -65,7 +65,7 @@ static void mark(struct db *db, void *argument)
     struct marking *job = argument;
     const char *device = job->call->subject;
     job->alert = symptom_record(db, &job->feed, device, job->time_us, job->note);
-    audit_record(db, job->call->identity.name, "symptom_marked", device,
+    audit_record(db, job->call->identity.name, "symptom.marked", device,
                  json_pack("{ss}", "alert", job->alert.id));
 }
 

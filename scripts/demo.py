@@ -51,6 +51,11 @@ DEVICES = (
            ("pacemaker", "--heart", "complete-block", "--fault", "lead-fracture@13+20"),
            settings=("programming = on",),
            captions=((13, "the ventricular lead breaks, for 20 s"),)),
+    Device("shirt", "the ECG shirt's firmware, with four leads and an oximeter, on a virtual heart",
+           ("wearable", "--event", "button@25", "--event", "off:V1@45+15",
+            "--event", "spo2:86@80+60"),
+           captions=((25, "the wearer presses the button"), (45, "V1 comes off, for 15 s"),
+                     (80, "SpO2 falls to 86%, for a minute"))),
 )
 
 

@@ -35,8 +35,9 @@ build_image() {
 
 build_images() {
     local board pacemaker=(firmware/{pacing,link,implant}/*.c
-        firmware/boards/{pacemaker_image,fixture,readout,report,telemetry}.c)
+        firmware/boards/{pacemaker_image,fixture,provision,readout,report,telemetry}.c)
     build_image pacemaker mps2 "${pacemaker[@]}"
+    build_image shirt mps2 firmware/{link,wearable}/*.c firmware/boards/{shirt_image,provision}.c
     for board in msp430 host; do
         build_image pacemaker "$board" "${pacemaker[@]}" firmware/boards/jumping_clock.c
         build_image arithmetic "$board" firmware/boards/{arithmetic_image,report}.c

@@ -70,6 +70,9 @@ static void play(const struct step *step, uint32_t now_ms)
         report_flush();
         board_halt();
     case STEP_RUN_ON:
+    case STEP_BUTTON:
+    case STEP_ELECTRODES:
+    case STEP_OXIMETER:
         break;
     case STEP_SETTING:
         draft.values[step->which] = step->value;

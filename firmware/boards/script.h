@@ -21,6 +21,10 @@ enum step_kind {
     STEP_BATTERY,     /* `value` mV */
     STEP_LEAD,        /* `value` ohms in chamber `which` */
     STEP_ELECTROGRAM, /* sample a square wave of `value` uV from now on; 0 stops sampling */
+    /* The shirt's, whose clock is not set: its times count from the script's arrival. */
+    STEP_BUTTON,     /* `value` is 1 while the contact is closed */
+    STEP_ELECTRODES, /* `value` has a bit for each lead that is off */
+    STEP_OXIMETER,   /* `which` percent, and `value` beats a minute */
 };
 
 struct step {

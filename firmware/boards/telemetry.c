@@ -1,49 +1,26 @@
 #include "firmware/boards/telemetry.h"
 
-#include "firmware/boards/board.h"
+#include "firmware/boards/provision.h"
 #include "firmware/implant/implant.h"
-#include "firmware/link/bytes.h"
 
-/* A reset leaves it alone, and power-on leaves anything in it. */
-#define RETAINED __attribute__((section(".noinit")))
 #define RECEIVE_BYTES 16
 
 RETAINED static uint8_t log_memory[BOARD_LOG_BYTES];
-RETAINED static uint32_t draws;
 
 static struct implant implant;
 static bool linked;
 static struct alarm next_poll;
 
-/* These boards have no source of randomness. The count tells resets apart, and the seed the
- * times when the count was lost. */
-static void draw_random(void *context, uint8_t *bytes, size_t count)
-{
-    (void)context;
-    for (size_t done = 0; done < count; done += LINK_MAC_BYTES) {
-        uint8_t number[sizeof draws], mac[LINK_MAC_BYTES];
-        bytes_put_le32(number, ++draws);
-        link_small_primitives.hmac(mac, board_provision.seed, number, sizeof number);
-        bytes_copy(bytes + done, mac, count - done < sizeof mac ? count - done : sizeof mac);
-    }
-}
-
-/* Blank memory is all zeros or all ones. */
-static bool is_provisioned(void)
-{
-    return board_provision.serial[0] != 0 && board_provision.serial[LINK_NAME_MAX] == 0;
-}
-
 void telemetry_start(struct pacemaker *pacemaker, const struct hardware *hardware)
 {
-    linked = is_provisioned();
+    linked = provision_is_written();
     next_poll = (struct alarm){linked, board_clock_ms()};
     if (linked)
         implant_start(&implant, &(struct implant_setup){.pacemaker = pacemaker,
                                                         .hardware = hardware,
                                                         .serial = board_provision.serial,
                                                         .key = board_provision.key,
-                                                        .random = draw_random,
+                                                        .random = provision_random,
                                                         .log_memory = log_memory,
                                                         .log_size = sizeof log_memory});
 }

@@ -57,7 +57,8 @@ class Demo:
                 name, words = head.partition("(")[2], (stat.parent / "cmdline").read_text()
                 name = words.split("\0")[1] if name == "pacegate-sim" else name
                 found[name] = int(stat.parent.name)
-        assert set(found) == {"mosquitto", "mosquitto_sub", "replay", "pacemaker", "pacegated"}
+        assert set(found) == {"mosquitto", "mosquitto_sub", "replay", "pacemaker", "wearable",
+                              "pacegated"}
         return found
 
     def try_line(self, program):

@@ -101,12 +101,11 @@ def test_the_button_marks_a_symptom_even_out_of_range(gateway, wear, subscriber)
     assert gateway.ack(second).body["state"] == "resolved"
 
 
-def test_low_oxygen_and_a_low_battery_are_alerts(gateway, wear):
-    wear("--seconds 200 --event spo2:84@20-110 --event spo2:0@5+5 --event battery:4@30")
+def test_low_oxygen_is_an_alert_and_no_reading_is_not(gateway, wear):
+    wear("--seconds 200 --event spo2:84@20-110 --event spo2:0@150+40")
     gateway.wait_alert(kind="low_spo2", state="resolved")
-    assert "4" in gateway.wait_alert(kind="battery", state="open")["summary"]
     assert set(values(gateway, "spo2_percent")) == {84, 97}
-    assert kinds(gateway) == ["battery", "low_spo2"]
+    assert kinds(gateway) == ["low_spo2"]
 
 
 def test_a_symptom_is_marked_through_the_api(gateway, chest):

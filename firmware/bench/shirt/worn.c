@@ -123,9 +123,11 @@ static void read_sensors(struct worn *worn)
 static size_t step(void *context, uint8_t sent[PROTOCOL_STEP_BYTES_MAX])
 {
     struct worn *worn = context;
-    worn->begun |= is_followed(worn);
-    if (!worn->begun)
-        return idle(worn, sent);
+    if (!worn->begun) {
+        /* The gateway takes no sample from before the first heartbeat, so that goes first. */
+        worn->begun = is_followed(worn);
+        return transmit(worn, sent, PROTOCOL_STEP_BYTES_MAX);
+    }
     if (worn->now_ms < worn->end_ms)
         read_sensors(worn);
     else

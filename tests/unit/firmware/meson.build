@@ -12,3 +12,4 @@ unit_tests += {'firmware/link_channel': [transports], 'firmware/link_primitives'
 unit_tests += {'firmware/link_vectors': [transports, declare_dependency(
   compile_args: '-DLINK_PAGE="@0@"'.format(meson.project_source_root() / 'docs/link.md'))]}
 unit_tests += {'firmware/link_log': [link], 'firmware/link_packing': [link]}
+unit_tests += {'firmware/wearable': [wearable]}

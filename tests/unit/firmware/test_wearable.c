@@ -61,3 +61,12 @@ TEST(a_rate_that_cannot_fit_is_lowered_or_refused)
     assert_int_equal(started_rate_hz(100, 0), 0);
     assert_int_equal(started_rate_hz(99, 11520), 0);
 }
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_press_counts_once_however_it_bounces_and_a_brush_never),
+        cmocka_unit_test(a_rate_that_cannot_fit_is_lowered_or_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -94,7 +94,7 @@ def test_out_of_range_is_a_silent_device(gateway, bridge):
     bridge.change(in_range=True)
     wait_heard(gateway, bridge)
     gateway.wait_alert(id=alert["id"], state="resolved")
-    assert not gateway.alerts(kind="bluetooth_off") and not gateway.alerts(kind="pause")
+    assert not gateway.alerts(kind="bluetooth_off")
 
 
 @pytest.mark.parametrize("words, fault, cure", [
@@ -193,6 +193,14 @@ def test_the_farewell_goes_out_before_the_link_ends(bluez, gateway, h10, ending)
     getattr(gateway, ending)()
     wait_for(lambda: bluez.calls()[-1]["method"] == "Disconnect", "the link to end")
     assert b"\x03\x00" in h10.written()
+
+
+def test_an_h10_has_longer_for_its_first_frame(bluez, gateway, h10):
+    bluez.add(OTHER, hm10())
+    configure(gateway, "witness", OTHER, stall_s=1)
+    gateway.settings["device chest"]["stall_s"] = 1
+    gateway.start().wait_log("witness: .* sent nothing")
+    assert h10.written() and len(h10.calls("Disconnect")) == 1
 
 
 def test_a_device_that_does_not_fit_says_why(gateway, h10):

@@ -53,7 +53,9 @@ void exchange_value(void *context, const struct bluez_value *value)
             continue;
         if (i >= PLAN_FIRST_OWN && ble->phase == PHASE_UP) {
             ble->retry_us = 0;
-            ble_enter(ble, PHASE_UP, ble->config.stall_s);
+            /* Never sooner: an H10 answers its start command long before its first frame. */
+            int64_t stalled_us = timestamp_monotonic() + s_to_us(ble->config.stall_s);
+            ble->deadline_us = MAX(ble->deadline_us, stalled_us);
         }
         deliver(ble, (struct packet){i, value->count, value->bytes});
     }

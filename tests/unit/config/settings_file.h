@@ -12,9 +12,10 @@
 #define CHEST "[device chest]\ndriver = text\nport = /absent/a\nrate_hz = 360\n"
 
 static const struct driver_spec *const drivers[] = {
-    &(const struct driver_spec){"text", DEVICE_KEYS_SIGNAL},
+    &(const struct driver_spec){"text", DEVICE_KEYS_SIGNAL | DEVICE_KEYS_BRIDGE},
     &(const struct driver_spec){"3k04", DEVICE_KEYS_PROGRAMMING},
-    &(const struct driver_spec){"link", DEVICE_KEYS_LINK | DEVICE_KEYS_PROGRAMMING}, NULL};
+    &(const struct driver_spec){"link", DEVICE_KEYS_LINK | DEVICE_KEYS_PROGRAMMING},
+    &(const struct driver_spec){"polar", DEVICE_KEYS_GATT}, NULL};
 static char folder[] = "/tmp/pacegate-config-XXXXXX";
 static struct error error;
 

@@ -59,6 +59,23 @@ TEST(a_device_has_the_keys_of_its_driver)
     expect_refusal("[device a]\nrate_hz = 500\ndriver = 3k04\nport = a", 2, "not take rate_hz");
 }
 
+#define STRAP "[device a]\ndriver = polar\naddress = a0-9e-1a-00-00-01\n"
+
+TEST(a_device_has_the_keys_of_its_transport)
+{
+    expect_refusal("[device a]\ndriver = polar", 1, "needs the key address");
+    expect_refusal("[device a]\ndriver = polar\nport = a", 3, "give its address instead");
+    expect_refusal("[device a]\ndriver = 3k04\naddress = A0:9E:1A:00:00:01", 3, "give its port");
+    expect_refusal("[device a]\ndriver = text\nport = A0:9E:1A:00:00:01", 3, "write address =");
+    expect_refusal("[device a]\ndriver = polar\naddress = A0:9E:1A:00:00", 3, "Bluetooth address");
+    expect_refusal(STRAP "port = a", 4, "with an address does not take port");
+    expect_refusal(STRAP "adapter = hci0", 4, "must be a Bluetooth address");
+    expect_refusal(STRAP "pairing = maybe", 4, "auto, on or off");
+    expect_refusal(STRAP "bridge_notify = ffe1", 4, "polar driver does not take");
+    expect_refusal(STRAP "[device b]\ndriver = text\naddress = A0:9E:1A:00:00:01", 6, "[device a]");
+    expect_refusal(CHEST "pairing = on", 5, "without an address does not take pairing");
+}
+
 TEST(bad_values_are_refused)
 {
     expect_refusal("[gateway]\nid = a b", 2, NAME_RULE);
@@ -140,6 +157,7 @@ int main(void)
         cmocka_unit_test(bad_syntax_is_refused),
         cmocka_unit_test(repeats_are_refused),
         cmocka_unit_test(a_device_has_the_keys_of_its_driver),
+        cmocka_unit_test(a_device_has_the_keys_of_its_transport),
         cmocka_unit_test(bad_values_are_refused),
         cmocka_unit_test(an_ambiguous_comma_is_refused),
         cmocka_unit_test(addresses_are_checked),

@@ -256,6 +256,10 @@ static bool on_event(void *context, const struct device_event *event)
     pacing_monitor_event(device->pacing, event);
     if (event->kind == EVENT_MEASUREMENTS)
         wearer_measurements(&device->wearer, event->measurements, timed.time_us);
+    if (event->kind == EVENT_MEASUREMENTS &&
+        measurements_has(event->measurements, MEASURED_BATTERY_PERCENT))
+        alert_rules_charge(device->rules, timed.time_us,
+                           event->measurements->values[MEASURED_BATTERY_PERCENT]);
     if (event->kind == EVENT_LOSS) {
         device->counters.lost_events += event->loss.count;
         log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,

@@ -140,7 +140,7 @@ TEST(the_sample_shows_the_true_defaults)
     struct config *with = load(sample(true)), *without = load(sample(false));
     unlink("mqtt-password");
     unlink("pacer.key");
-    assert_int_equal(with->device_count, 2);
+    assert_int_equal(with->device_count, 3);
     expect_same(with, without);
     expect_same(config_load(SAMPLE_PATH, drivers, &error), load(""));
 }

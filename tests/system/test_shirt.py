@@ -108,6 +108,12 @@ def test_low_oxygen_is_an_alert_and_no_reading_is_not(gateway, wear):
     assert kinds(gateway) == ["low_spo2"]
 
 
+def test_a_low_battery_is_an_alert_until_it_is_charged(gateway, wear):
+    wear("--seconds 30 --event battery:4@10-20")
+    gateway.wait_alert(kind="battery", state="resolved")
+    assert kinds(gateway) == ["battery"]
+
+
 def test_a_symptom_is_marked_through_the_api(gateway, chest):
     def post(body, role="clinician"):
         return gateway.request("POST", "devices/chest/symptom", role,

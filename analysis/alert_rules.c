@@ -32,6 +32,9 @@ struct alert_rules {
 
     int64_t unbroken_us; /* how long beats have followed one another without a gap */
 
+    struct implant_verdict implant;
+    bool lead_blamed[ALERT_KIND_COUNT]; /* in the words last reported */
+
     struct electrode electrodes[CHANNELS_MAX];
     unsigned off_channels; /* as last reported */
 };
@@ -87,6 +90,11 @@ void alert_rules_clock_set(struct alert_rules *rules, int64_t step_us)
         rules->electrodes[i].off_since_us += step_us;
 }
 
+void alert_rules_implant(struct alert_rules *rules, struct implant_verdict verdict)
+{
+    rules->implant = verdict;
+}
+
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)
 {
     /* As in finding a rate episode, a pause counts for no more than pause_s. */
@@ -96,7 +104,8 @@ void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)
     const bool ruled_out[] = {
         [ALERT_PAUSE] = beat->rr_ms > 0,
         [ALERT_BRADYCARDIA] = watched_s >= rules->thresholds->bradycardia_s,
-        [ALERT_TACHYCARDIA] = watched_s >= rules->thresholds->tachycardia_s,
+        [ALERT_TACHYCARDIA] =
+            watched_s >= rules->thresholds->tachycardia_s && !rules->implant.fibrillating,
     };
     for (size_t kind = 0; kind < COUNT_OF(ruled_out); kind++)
         if (ruled_out[kind] && rules->known[kind] == UNKNOWN)
@@ -163,8 +172,20 @@ void alert_rules_episode(struct alert_rules *rules, const struct episode *episod
     if (!describe(rules->thresholds, episode, &condition))
         return;
     enum alert_kind kind = condition.kind;
+    /* Fibrillation has its own alert, and no rate that could begin or end this one. */
+    if (kind == ALERT_TACHYCARDIA && rules->implant.fibrillating) {
+        if (rules->known[kind] == PRESENT)
+            rules->known[kind] = UNKNOWN;
+        return;
+    }
+    bool blamed_before = rules->known[kind] == PRESENT && rules->lead_blamed[kind];
+    bool blamed = blamed_before || (kind != ALERT_TACHYCARDIA && rules->implant.lead_faulty);
+    rules->lead_blamed[kind] = blamed;
+    if (blamed)
+        text_append(condition.summary, SUMMARY_SIZE,
+                    "; the lead's impedance is out of range, so beats may have gone unseen");
     if (rules->known[kind] != PRESENT || condition.severity > rules->severity[kind] ||
-        episode->state == EPISODE_INTERRUPTED)
+        blamed != blamed_before || episode->state == EPISODE_INTERRUPTED)
         report(rules, &condition);
 
     if (episode->state == EPISODE_ENDED) {

@@ -26,6 +26,15 @@ void alert_rules_free(struct alert_rules *rules);
 /* The clock was set by so much. The lengths of conditions are not to include it. */
 void alert_rules_clock_set(struct alert_rules *rules, int64_t step_us);
 
+/* What a pacemaker's own reports say of the signal that is being analysed. */
+struct implant_verdict {
+    bool lead_faulty; /* the ventricular one, so beats may go unseen */
+    bool fibrillating;
+};
+
+/* It holds until the next. */
+void alert_rules_implant(struct alert_rules *rules, struct implant_verdict verdict);
+
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat);
 void alert_rules_episode(struct alert_rules *rules, const struct episode *episode);
 

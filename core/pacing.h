@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/measurement.h"
+#include "core/records.h"
 
 /* The numbers are stored, and are those of the link protocol: only append. */
 enum marker_kind {
@@ -63,7 +64,7 @@ struct interrogation {
 struct stored_electrogram {
     uint64_t number;
     int64_t start_us;
-    char trigger[24]; /* why it was kept, as "mode_switch" */
+    char trigger[TRIGGER_SIZE]; /* why it was kept, as "mode_switch" */
     double rate_hz;
     size_t count;
     const int32_t (*frames_uv)[2]; /* atrial, ventricular */

@@ -36,6 +36,8 @@ enum episode_state {
     EPISODE_INTERRUPTED, /* the signal stopped first, so it may have gone on */
 };
 
+#define TRIGGER_SIZE 24
+
 struct episode {
     enum episode_kind kind;
     enum episode_state state;
@@ -43,6 +45,8 @@ struct episode {
     int64_t end_us;  /* so far, while it is ongoing */
     double rate_bpm; /* the mean over the episode; 0 where there is none */
     bool doubtful;   /* a pause that a loose electrode or lost signal could also explain */
+    /* Why the device kept a stored electrogram; otherwise empty. */
+    char trigger[TRIGGER_SIZE];
 };
 
 /* Why a stretch of signal is missing. */

@@ -20,8 +20,11 @@ static void device_free(struct device *device)
 struct device_history device_history_read(struct db *db, const char *id)
 {
     int64_t device_id = devices_find(db, id);
-    struct device_history history = {0, identity_of(db, device_id), identity_cursor(db, device_id),
-                                     marks_end_us(db, device_id, TRACK_MARKERS), 0};
+    struct device_history history = {.identity = identity_of(db, device_id),
+                                     .cursor = identity_cursor(db, device_id),
+                                     .last_event_us = marks_end_us(db, device_id, TRACK_MARKERS)};
+    if (!devices_settings(db, device_id, &history.settings))
+        history.settings.count = 0;
     struct stored_recording recording;
     if (recordings_running(db, device_id, &recording))
         history.recording_until_us = recording.span.end_us;
@@ -44,6 +47,7 @@ struct device *device_open(const struct device_host *host, const struct device_c
     device->recording_until_us = history->recording_until_us;
     device->pulse = host->pulse;
     device->last_event.wall_us = history->last_event_us;
+    device->logged_settings = history->settings;
     device->why_down = (struct error){"connecting"};
     device->ledger = (struct ledger){.writer = host->writer, .feed = host->feed};
     text_copy(device->ledger.device, sizeof device->ledger.device, config->id);
@@ -61,9 +65,12 @@ struct device_history device_close(struct device *device)
 {
     connection_close(device);
     programmer_close(device);
-    struct device_history history = {monitor_state(device->monitor).end_us, device->identity,
-                                     event_store_cursor(device->events), device->last_event.wall_us,
-                                     device->recording_until_us};
+    struct device_history history = {monitor_state(device->monitor).end_us,
+                                     device->identity,
+                                     event_store_cursor(device->events),
+                                     device->last_event.wall_us,
+                                     device->recording_until_us,
+                                     device->logged_settings};
     device_free(device);
     return history;
 }

@@ -31,6 +31,7 @@ struct device_history {
     struct event_cursor cursor;
     int64_t last_event_us;
     int64_t recording_until_us;
+    struct parameters settings; /* as of the cursor; none if not known */
 };
 
 struct device_history device_history_read(struct db *db, const char *id);

@@ -188,8 +188,10 @@ static struct event_cursor on_identified(void *context, const struct device_iden
     int64_t signal_end_us = same ? monitor_state(device->monitor).end_us : 0;
     struct event_cursor cursor = event_store_cursor(device->events);
     pacing_monitor_resume(device->pacing, same && cursor.log == log);
-    if (!same || cursor.log != log)
+    if (!same || cursor.log != log) {
         cursor = (struct event_cursor){.log = log};
+        device->logged_settings.count = 0;
+    }
 
     /* The former device's last records go in before the name passes to the new one. */
     event_store_free(device->events);
@@ -200,6 +202,7 @@ static struct event_cursor on_identified(void *context, const struct device_iden
         event_store_new(device->ledger.writer, device->ledger.feed, device->config.id, cursor);
     if (afresh && !intake_begin(device, layout, signal_end_us, &error))
         log_error("%s: its signal cannot be used: %s", device->config.id, error.message);
+    pacing_monitor_recall(device->pacing, &device->logged_settings);
     if (!same)
         device->last_event = (struct event_time){0};
     device->identity = *identity;
@@ -260,7 +263,11 @@ static bool on_event(void *context, const struct device_event *event)
         measurements_has(event->measurements, MEASURED_BATTERY_PERCENT))
         alert_rules_charge(device->rules, timed.time_us,
                            event->measurements->values[MEASURED_BATTERY_PERCENT]);
+    alert_rules_implant(device->rules, pacing_monitor_verdict(device->pacing));
+    if (event->kind == EVENT_SETTINGS)
+        device->logged_settings = *event->settings;
     if (event->kind == EVENT_LOSS) {
+        device->logged_settings.count = 0;
         device->counters.lost_events += event->loss.count;
         log_warning("%s: its buffer was full, and %lld events were lost", device->config.id,
                     (long long)event->loss.count);

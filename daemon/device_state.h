@@ -45,6 +45,7 @@ struct device {
     int64_t interrogate_in_us;
     struct counters counters;
     struct event_time last_event;
+    struct parameters logged_settings; /* as of that event; none if not known */
     struct programmer programmer;
     int64_t recording_until_us;
     struct patient_pulse *pulse;

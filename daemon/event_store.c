@@ -126,11 +126,12 @@ static void store_electrogram(struct db *db, void *argument)
         waveform_append(db, &channel, span, job->samples + i * kept->count, kept->count,
                         GAP_NOT_KEPT);
     }
-    add_episode(db, job->heading.device,
-                &(struct episode){.kind = EPISODE_STORED_ELECTROGRAM,
-                                  .state = EPISODE_ENDED,
-                                  .start_us = span.start_us,
-                                  .end_us = span.end_us});
+    struct episode episode = {.kind = EPISODE_STORED_ELECTROGRAM,
+                              .state = EPISODE_ENDED,
+                              .start_us = span.start_us,
+                              .end_us = span.end_us};
+    text_copy(episode.trigger, sizeof episode.trigger, kept->trigger);
+    add_episode(db, job->heading.device, &episode);
     cursor.next_electrogram = kept->number + 1;
     identity_put_cursor(db, device_id, &cursor);
 }

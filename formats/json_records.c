@@ -65,12 +65,12 @@ json_t *json_beat(const struct beat *beat)
 json_t *json_episode(int64_t id, const struct episode *episode)
 {
     int64_t duration_ms = (episode->end_us - episode->start_us) / US_PER_MS;
-    return json_pack("{sI ss ss so so so so sb}", "id", (json_int_t)id, "kind",
-                     episode_kind_names[episode->kind], "state",
-                     episode_state_names[episode->state], "start", json_time(episode->start_us),
-                     "end", json_time(episode->end_us), "duration_s",
-                     json_number((double)duration_ms / 1000), "rate_bpm",
-                     json_measure(episode->rate_bpm), "doubtful", episode->doubtful);
+    return json_pack(
+        "{sI ss ss so so so so sb ss?}", "id", (json_int_t)id, "kind",
+        episode_kind_names[episode->kind], "state", episode_state_names[episode->state], "start",
+        json_time(episode->start_us), "end", json_time(episode->end_us), "duration_s",
+        json_number((double)duration_ms / 1000), "rate_bpm", json_measure(episode->rate_bpm),
+        "doubtful", episode->doubtful, "trigger", episode->trigger[0] ? episode->trigger : NULL);
 }
 
 json_t *json_parameters(const struct parameters *parameters)

@@ -1,8 +1,9 @@
 #include "storage/episodes.h"
 
+#include "core/text.h"
 #include "storage/sql.h"
 
-#define FIELDS "id, kind, state, start_us, end_us, rate_bpm, doubtful"
+#define FIELDS "id, kind, state, start_us, end_us, rate_bpm, doubtful, cause"
 
 static void visit_row(const struct rows *rows, episode_visitor *visit, void *context)
 {
@@ -15,6 +16,7 @@ static void visit_row(const struct rows *rows, episode_visitor *visit, void *con
         .rate_bpm = sql_real(rows, 5),
         .doubtful = sql_int(rows, 6) != 0,
     };
+    text_copy(episode.trigger, sizeof episode.trigger, sql_text(rows, 7));
     visit(context, sql_int(rows, 0), &episode);
 }
 
@@ -22,11 +24,12 @@ int64_t episodes_put(struct db *db, int64_t device_id, const struct episode *epi
 {
     return SQL_INTEGER(db,
                        "INSERT INTO episodes (device_id, " FIELDS ")"
-                       " VALUES (?1, NULL, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT DO UPDATE"
+                       " VALUES (?1, NULL, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT DO UPDATE"
                        " SET state = ?3, end_us = ?5, rate_bpm = ?6, doubtful = ?7 RETURNING id",
                        INT(device_id), TEXT(episode_kind_names[episode->kind]),
                        TEXT(episode_state_names[episode->state]), INT(episode->start_us),
-                       INT(episode->end_us), REAL(episode->rate_bpm), INT(episode->doubtful));
+                       INT(episode->end_us), REAL(episode->rate_bpm), INT(episode->doubtful),
+                       TEXT(episode->trigger));
 }
 
 void episodes_interrupt(struct db *db, int64_t device_id, episode_visitor *visit, void *context)

@@ -44,7 +44,7 @@ static const char format_1[] =
     "CREATE TABLE episodes (id INTEGER PRIMARY KEY AUTOINCREMENT,"
     " device_id INTEGER NOT NULL REFERENCES devices, kind TEXT NOT NULL, state TEXT NOT NULL,"
     " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, rate_bpm REAL NOT NULL,"
-    " doubtful INTEGER NOT NULL, UNIQUE (device_id, start_us, kind)) STRICT;"
+    " doubtful INTEGER NOT NULL, cause TEXT NOT NULL, UNIQUE (device_id, start_us, kind)) STRICT;"
     "CREATE INDEX episodes_by_device ON episodes (device_id);"
 
     "CREATE TABLE measurements (id INTEGER PRIMARY KEY AUTOINCREMENT,"

@@ -68,6 +68,19 @@ void pacing_monitor_resume(struct pacing_monitor *monitor, bool same_log)
     monitor->program_untimed = monitor->interrogation_waits = false;
 }
 
+void pacing_monitor_recall(struct pacing_monitor *monitor, const struct parameters *settings)
+{
+    monitor->situation.program = program_read(settings);
+}
+
+struct implant_verdict pacing_monitor_verdict(const struct pacing_monitor *monitor)
+{
+    const struct findings *findings = &monitor->findings;
+    return (struct implant_verdict){.lead_faulty = findings_has(findings, FOUND_V_IMPEDANCE_HIGH) ||
+                                                   findings_has(findings, FOUND_V_IMPEDANCE_LOW),
+                                    .fibrillating = findings_has(findings, FOUND_VF)};
+}
+
 /* What concerns a lead that the mode has stopped using can never be seen to end. */
 static void withdraw_unused(struct pacing_monitor *monitor, int64_t time_us)
 {

@@ -20,6 +20,12 @@ void pacing_monitor_free(struct pacing_monitor *monitor);
 /* A session begins, perhaps on another clock. `same_log` says that its events follow the last. */
 void pacing_monitor_resume(struct pacing_monitor *monitor, bool same_log);
 
+/* The settings as of the last event taken, for a monitor that did not see that event. */
+void pacing_monitor_recall(struct pacing_monitor *monitor, const struct parameters *settings);
+
+/* For the rules of the general analysis, as of the last event. */
+struct implant_verdict pacing_monitor_verdict(const struct pacing_monitor *monitor);
+
 /* Each event once, in order. */
 void pacing_monitor_event(struct pacing_monitor *monitor, const struct device_event *event);
 void pacing_monitor_frames(struct pacing_monitor *monitor, int64_t time_us, const int32_t *frames,

@@ -188,6 +188,7 @@ def test_no_electrogram_is_sent_unless_it_is_wanted(gateway, pacemaker):
 def test_a_stored_electrogram_arrives_once_and_lies_around_its_trigger(gateway, pacemaker):
     play(gateway, pacemaker, "--seconds 60 --heart af@15", "--out-of-range 2-50")
     [episode] = episodes(gateway, "stored_electrogram")
+    assert episode["trigger"] == "mode_switch"
     [switch] = matching(markers(gateway), kind="MODE_SWITCH")
     assert seconds(episode["start"], switch["time"]) == pytest.approx(8, abs=0.1)
     samples = gateway.samples("pacemaker", channel="stored_ventricular")

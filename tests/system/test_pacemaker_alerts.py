@@ -1,4 +1,6 @@
 """A simulated pacemaker's faults, as the real daemon's alerts."""
+import pytest
+
 from gateway import BEGINNING, seconds
 from waiting import wait_for
 
@@ -11,6 +13,7 @@ def play(gateway, pacemaker, scenario, **settings):
 
 def test_a_broken_lead_is_red_and_its_strip_has_signal_and_markers(gateway, pacemaker, subscriber):
     play(gateway, pacemaker, "--seconds 35 --heart complete-block --fault lead-fracture@20")
+    assert "may have gone unseen" in gateway.wait_alert(kind="pause", severity="red")["summary"]
     assert "9000 ohm" in subscriber.wait_alert(kind="lead_impedance", severity="red")["summary"]
     alert = gateway.wait_alert(kind="loss_of_capture", severity="red", state="open")
     strip = gateway.get(f"alerts/{alert['id']}/strip")
@@ -46,3 +49,26 @@ def test_an_alert_from_before_a_restart_is_resolved(gateway, pacemaker):
     simulator.start("--speed max --seconds 30")
     gateway.start()
     wait_for(lambda: gateway.alerts(id=alert["id"], state="resolved"), "the alert's end")
+
+
+def test_a_backlog_is_judged_by_the_settings_from_before_a_restart(gateway, pacemaker):
+    """Paces end a VT only if the mode is known to sense the ventricle."""
+    scenario = "--speed max --memory kept --heart vt@30 --heart asystole@45 --out-of-range 20-200"
+    simulator = pacemaker(f"{scenario} --seconds 15")
+    gateway.start()
+    simulator.wait_end()
+    gateway.stop()
+    simulator.start(f"{scenario} --seconds 230")
+    gateway.start()
+    alert = gateway.wait_alert(kind="vt", state="resolved")
+    assert 15 < seconds(alert["started"], alert["ended"]) < 40
+
+
+@pytest.mark.parametrize("scenario", ["", "--heart sinus-bradycardia --set mode=AAI",
+                                      "--heart complete-block --set mode=VVI"])
+def test_a_healthy_3k04_board_raises_nothing(gateway, pacemaker, scenario):
+    pacemaker(f"--protocol 3k04 --speed max --seconds 90 {scenario}")
+    gateway.start()
+    gateway.wait_samples("pacemaker", 88 * 500)
+    assert len(gateway.items("devices/pacemaker/beats", from_=BEGINNING)) > 80
+    assert not gateway.alerts()

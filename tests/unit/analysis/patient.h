@@ -171,6 +171,8 @@ static inline bool patient_event(void *context, const struct device_event *event
     patient.cursor.next_event = event->number + 1;
     patient.lost_count += event->kind == EVENT_LOSS;
     pacing_monitor_event(patient.pacing, event);
+    if (patient.rules)
+        alert_rules_implant(patient.rules, pacing_monitor_verdict(patient.pacing));
     return true;
 }
 

@@ -41,7 +41,7 @@ static void expect_told(const char *expected)
 
 static void episode(enum episode_kind kind, enum episode_state state, double length_s)
 {
-    alert_rules_episode(rules, &(struct episode){kind, state, 0, s_to_us(length_s), 33, false});
+    alert_rules_episode(rules, &(struct episode){kind, state, 0, s_to_us(length_s), 33, false, ""});
 }
 
 static void beats(int count, int32_t rr_ms)

@@ -21,6 +21,29 @@ TEST(a_broken_lead_in_complete_block_is_red_within_15_s)
     }
 }
 
+TEST(only_a_faulty_ventricular_lead_casts_doubt_on_a_pause)
+{
+    const struct seen_alert *pause = &patient.alerts[ALERT_PAUSE];
+    patient_watch("complete-block !lead-fracture@20-40", 60);
+    assert_int_equal(pause->severity, SEVERITY_RED);
+    assert_non_null(strstr(pause->summary, "so beats may have gone unseen"));
+    patient_watch("asystole !lead-fracture:atrial@10 !threshold-rise@20", 40);
+    assert_true(patient.alerts[ALERT_LEAD_IMPEDANCE].open && pause->open);
+    assert_null(strstr(pause->summary, "unseen"));
+}
+
+TEST(fibrillation_neither_raises_nor_ends_a_tachycardia)
+{
+    const struct seen_alert *fast = &patient.alerts[ALERT_TACHYCARDIA];
+    patient_watch("vf@10 normal@200", 300);
+    assert_string_equal(patient_raised(), "vf");
+    patient_watch("vt@10 vf@60 normal@200", 199);
+    assert_true(fast->open);
+    patient_run(300);
+    assert_false(fast->open);
+    assert_int_equal(fast->raised_count, 1);
+}
+
 TEST(an_alert_ends_with_its_cause)
 {
     static const struct {
@@ -163,7 +186,7 @@ static void play(const char *mode, int interval_ms, int va_ms, int count)
         patient.pacing = pacing_monitor_new(&patient.layout, &patient.config.thresholds,
                                             (struct condition_sink){NULL, patient_condition},
                                             (struct episode_sink){NULL, patient_mode_switch});
-        patient_event(NULL, &(struct device_event){.kind = EVENT_SETTINGS, .settings = &settings});
+        pacing_monitor_recall(patient.pacing, &settings);
     }
     for (int i = 0; i < count; i++) {
         struct device_event event = {.time_us = (patient.now_ms + va_ms) * US_PER_MS,
@@ -205,6 +228,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_broken_lead_in_complete_block_is_red_within_15_s),
+        cmocka_unit_test(only_a_faulty_ventricular_lead_casts_doubt_on_a_pause),
+        cmocka_unit_test(fibrillation_neither_raises_nor_ends_a_tachycardia),
         cmocka_unit_test(an_alert_ends_with_its_cause),
         cmocka_unit_test(each_condition_is_said_once_to_be_absent),
         cmocka_unit_test(a_restart_in_the_midst_of_a_state_raises_nothing_else),

@@ -206,7 +206,8 @@ class World(dbus.service.Object):
     def advertise(self):
         for address, spec in self.specs.items():
             if self.adapter and self.adapter.properties["Discovering"] and spec["in_range"]:
-                device = self.nodes.get(self.path(address)) or Device(self, self.path(address), spec)
+                path = self.path(address)
+                device = self.nodes.get(path) or Device(self, path, spec)
                 device.set(RSSI=dbus.Int16(spec["rssi"]))
 
     def publish(self):

@@ -5,6 +5,7 @@
 #include "analysis/pause_detector.h"
 #include "analysis/qrs_detector.h"
 #include "analysis/rate_monitor.h"
+#include "analysis/rhythm.h"
 #include "analysis/spike_filter.h"
 #include "core/memory.h"
 
@@ -35,6 +36,8 @@ struct analyzer {
     struct pause_detector pauses;
     struct rate_monitor rate;
     struct episode_reporter unreadable;
+    struct history history;
+    struct rhythm *rhythm;
 };
 
 static int64_t frames_to_us(const struct analyzer *analyzer, int64_t frames)
@@ -63,7 +66,7 @@ static void on_beat(void *context, struct moment at)
         .class = BEAT_NORMAL,
         .rr_ms = (int32_t)MIN((rr_us + US_PER_MS / 2) / US_PER_MS, INT32_MAX),
     };
-    analyzer->sink.beat(analyzer->sink.context, &beat);
+    rhythm_beat(analyzer->rhythm, &beat);
     pause_detector_beat(&analyzer->pauses, at);
     if (rr_us > 0)
         rate_monitor_add(&analyzer->rate, (struct interval){at.time_us, rr_us});
@@ -105,11 +108,17 @@ struct analyzer *analyzer_new(const struct signal_layout *layout,
     analyzer->pauses.thresholds = &analyzer->thresholds;
     rate_monitor_init(&analyzer->rate, &analyzer->thresholds, sink);
     analyzer->unreadable = episode_reporter_make(EPISODE_UNREADABLE, sink);
+    history_init(&analyzer->history, layout, analyzer->channels, lead_count);
+    analyzer->rhythm = rhythm_new(&analyzer->history, &analyzer->thresholds, sink);
     return analyzer;
 }
 
 void analyzer_free(struct analyzer *analyzer)
 {
+    if (!analyzer)
+        return;
+    rhythm_free(analyzer->rhythm);
+    history_free(&analyzer->history);
     free(analyzer);
 }
 
@@ -156,8 +165,10 @@ static void step(struct analyzer *analyzer, const int32_t *frame)
     analyzer->frame++;
     if (!add_samples(analyzer, frame))
         return;
+    history_reveal(&analyzer->history, analyzer->frame);
     find_peaks(analyzer, analyzer->frame);
     struct moment settled = qrs_detector_advance(&analyzer->detector, &analyzer->finder);
+    rhythm_advance(analyzer->rhythm, settled.time_us);
     pause_detector_advance(&analyzer->pauses, settled);
     rate_monitor_advance(&analyzer->rate, settled.time_us, analyzer->pauses.reporter.open);
 }
@@ -181,6 +192,7 @@ static void stop_reading(struct analyzer *analyzer)
 {
     struct moment end = moment_before(analyzer, analyzer->missing_frames);
     analyzer->reading = false;
+    history_reveal(&analyzer->history, analyzer->frame);
     analyzer->to_us = end.time_us - frames_to_us(analyzer, 1);
     for (size_t i = 0; i < analyzer->finder.lead_count; i++)
         lead_filter_cut(&analyzer->finder.filters[i]);
@@ -192,6 +204,7 @@ static void stop_reading(struct analyzer *analyzer)
         find_peaks(analyzer, frame);
     }
     qrs_detector_stop(&analyzer->detector, &analyzer->finder, end.time_us);
+    rhythm_gap(analyzer->rhythm, end.time_us);
     pause_detector_stop(&analyzer->pauses, end);
 }
 
@@ -205,6 +218,7 @@ static bool is_bridging(const struct analyzer *analyzer)
 
 static void interrupt_rhythm(struct analyzer *analyzer)
 {
+    rhythm_interrupt(analyzer->rhythm);
     pause_detector_interrupt(&analyzer->pauses);
     rate_monitor_interrupt(&analyzer->rate);
 }
@@ -214,6 +228,7 @@ void analyzer_skip(struct analyzer *analyzer, int64_t count)
     if (count <= 0)
         return;
     for (; count > 0 && analyzer->reading; count--) {
+        history_skip(&analyzer->history, 1);
         analyzer->lost_frames++;
         analyzer->missing_frames++;
         step(analyzer, NULL);
@@ -223,6 +238,7 @@ void analyzer_skip(struct analyzer *analyzer, int64_t count)
     if (analyzer->reading)
         return;
     analyzer->frame += count;
+    history_skip(&analyzer->history, count);
     analyzer->lost_frames += count;
     analyzer->missing_frames += count;
     if (analyzer->missing_frames <= BRIDGE_LEAST_FRAMES)
@@ -247,18 +263,30 @@ static bool has_sample(const struct analyzer *analyzer, const int32_t *frame)
     return false;
 }
 
+/* Takes a block of frames that each have a sample, or else one that has none. Returns how many. */
+static size_t feed_block(struct analyzer *analyzer, const int32_t *frames, size_t most)
+{
+    size_t count = 0, width = analyzer->channel_count;
+    while (count < most && has_sample(analyzer, frames + count * width))
+        count++;
+    if (count == 0) {
+        analyzer_skip(analyzer, 1);
+        return 1;
+    }
+    if (!analyzer->reading)
+        start_reading(analyzer);
+    analyzer->missing_frames = 0;
+    history_add(&analyzer->history, frames, count);
+    for (size_t i = 0; i < count; i++)
+        step(analyzer, frames + i * width);
+    return count;
+}
+
 void analyzer_feed(struct analyzer *analyzer, const int32_t *frames, size_t count)
 {
-    for (; count > 0; count--, frames += analyzer->channel_count) {
-        if (!has_sample(analyzer, frames)) {
-            analyzer_skip(analyzer, 1);
-            continue;
-        }
-        if (!analyzer->reading)
-            start_reading(analyzer);
-        analyzer->missing_frames = 0;
-        step(analyzer, frames);
-    }
+    for (size_t taken = 0; taken < count;)
+        taken += feed_block(analyzer, frames + taken * analyzer->channel_count,
+                            MIN(count - taken, HISTORY_BLOCK_FRAMES));
 }
 
 void analyzer_flush(struct analyzer *analyzer)
@@ -273,4 +301,9 @@ void analyzer_flush(struct analyzer *analyzer)
 double analyzer_rate_bpm(const struct analyzer *analyzer)
 {
     return rate_monitor_bpm(&analyzer->rate);
+}
+
+struct ecg_summary analyzer_summary(const struct analyzer *analyzer)
+{
+    return rhythm_summary(analyzer->rhythm);
 }

@@ -4,6 +4,7 @@
  * Memory is bounded, and the results do not depend on how the stream is cut into calls. */
 #pragma once
 
+#include "core/findings.h"
 #include "core/records.h"
 #include "core/signal.h"
 #include "core/thresholds.h"
@@ -46,3 +47,6 @@ void analyzer_flush(struct analyzer *analyzer);
 
 /* The rate over the last few beats; 0 when it is not known. */
 double analyzer_rate_bpm(const struct analyzer *analyzer);
+
+/* Of all the signal so far. Call analyzer_flush first, to take in its last beats. */
+struct ecg_summary analyzer_summary(const struct analyzer *analyzer);

@@ -9,6 +9,9 @@ const char *const episode_kind_names[] = {
     [EPISODE_STORED_ELECTROGRAM] = "stored_electrogram",
     [EPISODE_EVENTS_LOST] = "events_lost",
     [EPISODE_SYMPTOM] = "symptom",
+    [EPISODE_AF] = "af",
+    [EPISODE_VT] = "vt",
+    [EPISODE_VF] = "vf",
 };
 
 const char *const episode_state_names[] = {

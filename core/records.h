@@ -27,6 +27,9 @@ enum episode_kind {
     EPISODE_STORED_ELECTROGRAM, /* the span of one that the device kept */
     EPISODE_EVENTS_LOST,        /* the device's buffer was full */
     EPISODE_SYMPTOM,            /* a moment that the patient marked */
+    EPISODE_AF,
+    EPISODE_VT,
+    EPISODE_VF,
     EPISODE_KIND_COUNT,
 };
 

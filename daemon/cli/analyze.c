@@ -50,6 +50,7 @@ static bool analyze(struct recording *recording, struct report *report, struct e
         total += (int64_t)count;
     }
     analyzer_flush(analyzer);
+    report->summary = analyzer_summary(analyzer);
     analyzer_free(analyzer);
     report->duration_s = (double)total / layout->rate_hz;
     return read;

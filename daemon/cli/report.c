@@ -39,6 +39,14 @@ void report_clear(struct report *report)
     *report = (struct report){0};
 }
 
+static void print_measure(const char *opening, double value)
+{
+    if (value > 0)
+        printf("%s: %.0f", opening, value);
+    else
+        printf("%s: null", opening);
+}
+
 /* Printed as it goes: a week's beats as a jansson tree would take hundreds of megabytes. */
 void report_print_json(const struct report *report)
 {
@@ -56,9 +64,16 @@ void report_print_json(const struct report *report)
                episode_kind_names[episode->kind], us_to_s(episode->start_us),
                us_to_s(episode->end_us));
     }
-    /* The analysis measures none of these. */
-    puts("], \"intervals\": {\"pr_ms\": null, \"qrs_ms\": null, \"qt_ms\": null, \"qtc_ms\": null}"
-         ", \"hrv\": {\"sdnn_ms\": null, \"rmssd_ms\": null}, \"findings\": []}");
+    const struct ecg_intervals *intervals = &report->summary.intervals;
+    print_measure("], \"intervals\": {\"pr_ms\"", intervals->pr_ms);
+    print_measure(", \"qrs_ms\"", intervals->qrs_ms);
+    print_measure(", \"qt_ms\"", intervals->qt_ms);
+    print_measure(", \"qtc_ms\"", intervals->qtc_ms);
+    fputs("}, \"hrv\": {\"sdnn_ms\": null, \"rmssd_ms\": null}, \"findings\": [", stdout);
+    for (size_t i = 0, count = 0; i < FINDING_COUNT; i++)
+        if (report->summary.findings[i])
+            printf("%s\"%s\"", count++ ? ", " : "", finding_names[i]);
+    puts("]}");
 }
 
 static void print_clock(double time_s)

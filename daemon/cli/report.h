@@ -1,6 +1,7 @@
 /* What was found in one recording, and its two printed forms. */
 #pragma once
 
+#include "core/findings.h"
 #include "core/records.h"
 #include "formats/recording.h"
 
@@ -8,6 +9,7 @@
 struct report {
     const struct recording_info *source;
     double duration_s;
+    struct ecg_summary summary;
     struct beat *beats;
     size_t beat_count;
     struct episode *episodes; /* by their start */

@@ -10,3 +10,4 @@ unit_tests += {
   'analysis/pacing_healthy': patient,
   'analysis/pacing_table': patient + [pacemakers_page],
 }
+unit_tests += {'analysis/history': [analysis]}

@@ -1,0 +1,27 @@
+/* What is said of a whole recording, or of a stretch of one. */
+#pragma once
+
+#include "core/base.h"
+
+enum finding {
+    FINDING_AF,
+    FINDING_SINUS_BRADYCARDIA,
+    FINDING_SINUS_TACHYCARDIA,
+    FINDING_FIRST_DEGREE_AV_BLOCK,
+    FINDING_RBBB,
+    FINDING_LBBB,
+    FINDING_UNREADABLE,
+    FINDING_COUNT,
+};
+
+extern const char *const finding_names[FINDING_COUNT];
+
+/* Each is 0 where it could not be measured. */
+struct ecg_intervals {
+    double pr_ms, qrs_ms, qt_ms, qtc_ms;
+};
+
+struct ecg_summary {
+    struct ecg_intervals intervals;
+    bool findings[FINDING_COUNT];
+};

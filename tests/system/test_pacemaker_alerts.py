@@ -53,13 +53,11 @@ def test_an_alert_from_before_a_restart_is_resolved(gateway, pacemaker):
 
 def test_a_backlog_is_judged_by_the_settings_from_before_a_restart(gateway, pacemaker):
     """Paces end a VT only if the mode is known to sense the ventricle."""
-    scenario = "--speed max --memory kept --heart vt@30 --heart asystole@45 --out-of-range 20-200"
-    simulator = pacemaker(f"{scenario} --seconds 15")
+    pacemaker("--speed max --seconds 6010 --heart vt@30 --heart asystole@45 --out-of-range 5-6000")
     gateway.start()
-    simulator.wait_end()
-    gateway.stop()
-    simulator.start(f"{scenario} --seconds 230")
-    gateway.start()
+    wait_for(lambda: gateway.request("GET", "devices/pacemaker/settings").status == 200,
+             "the settings to be stored")
+    gateway.restart()
     alert = gateway.wait_alert(kind="vt", state="resolved")
     assert 15 < seconds(alert["started"], alert["ended"]) < 40
 

@@ -68,14 +68,14 @@ class Device(Node):
                          Paired=False, UUIDs=dbus.Array(spec["services"], "s"))
 
     def resolve(self):
+        self.properties["Connected"] = True  # without a signal, as often in BlueZ
+        self.set(ServicesResolved=True)  # before the services, as can happen in BlueZ
         for i, (uuid, characteristics) in enumerate(self.spec["services"].items()):
             path = f"{self.path}/service{i:04x}"
             if path not in self.world.nodes:
                 Node(self.world, path, SERVICE, UUID=uuid)
                 for j, (each, spec) in enumerate(characteristics.items()):
                     Characteristic(self, f"{path}/char{j:04x}", each, spec)
-        self.properties["Connected"] = True  # without a signal, as often in BlueZ
-        self.set(ServicesResolved=True)
 
     def drop(self):
         if self.properties["Connected"]:

@@ -92,6 +92,25 @@ static void ask(struct ble *ble, enum ble_phase phase, const char *method,
         ble_call(ble, call, 0, on_reply);
 }
 
+static int on_announced(sd_bus_message *reply, void *context, sd_bus_error *unused)
+{
+    (void)unused;
+    ble_take_reply(context, reply);
+    exchange_begin(context);
+    return 0;
+}
+
+/* BlueZ can signal ServicesResolved before the characteristics that it has found. It sends the
+ * signals that it holds before any reply, so any question will do. */
+static void await_characteristics(struct ble *ble)
+{
+    ble_enter(ble, PHASE_LISTING, ble->config.connect_s);
+    sd_bus_message *call = ble_new_call(ble, ble->device, "org.freedesktop.DBus.Properties", "Get");
+    if (call)
+        ble_call(ble, call, sd_bus_message_append(call, "ss", BLUEZ_DEVICE, "ServicesResolved"),
+                 on_announced);
+}
+
 static int on_paired(sd_bus_message *reply, void *context, sd_bus_error *unused)
 {
     (void)unused;
@@ -100,7 +119,7 @@ static int on_paired(sd_bus_message *reply, void *context, sd_bus_error *unused)
     if (failure && !sd_bus_message_is_method_error(reply, "org.bluez.Error.AlreadyExists"))
         ble_fail(ble, "pairing with %s failed (%s)", ble->config.address, failure);
     else
-        exchange_begin(ble);
+        await_characteristics(ble);
     return 0;
 }
 
@@ -181,6 +200,7 @@ static void follow_attempt(struct ble *ble)
         [PHASE_CONNECTING] = "did not answer in time: it " OUT_OF_REACH,
         [PHASE_RESOLVING] = "connected, but did not list its services",
         [PHASE_PAIRING] = "did not finish pairing",
+        [PHASE_LISTING] = "connected, but bluetoothd does not answer",
         [PHASE_PREPARING] = "connected, but does not answer",
         [PHASE_UP] = "was connected, but sent nothing",
         [PHASE_PARTING] = "cannot be disconnected",
@@ -196,7 +216,7 @@ static void follow_attempt(struct ble *ble)
     else if (wants_pairing(ble) && !device->paired)
         ask(ble, PHASE_PAIRING, "Pair", on_paired);
     else
-        exchange_begin(ble);
+        await_characteristics(ble);
 }
 
 static void evict(void *context)

@@ -10,6 +10,7 @@ enum ble_phase {
     PHASE_CONNECTING,
     PHASE_RESOLVING,
     PHASE_PAIRING,
+    PHASE_LISTING,   /* until BlueZ has announced every characteristic */
     PHASE_PREPARING, /* reading and subscribing */
     PHASE_UP,
     PHASE_PARTING, /* disconnecting for good */

@@ -59,10 +59,11 @@ machine_share() {
 
 # machine_test [ARGUMENT]...: boots once, and runs pytest in tests/vm there with these arguments.
 machine_test() (
-    local data=${PACEGATE_DATA:-../shared/data} work shares
-    if [[ ! $MACHINE/kernel.stamp -nt scripts/machine.sh ]]; then
+    local data=${PACEGATE_DATA:-../shared/data} recipe work shares
+    recipe=$(declare -f machine_unpack; declare -p "${!MACHINE_MODULE@}" "${!GUEST_@}")
+    if [[ $(cat "$MACHINE/recipe" 2>/dev/null) != "$recipe" ]]; then
         machine_unpack
-        touch "$MACHINE/kernel.stamp"
+        echo "$recipe" >"$MACHINE/recipe"
     fi
     work=$(mktemp -d "$MACHINE/run-XXXXXX")
     # shellcheck disable=SC2064  # the folder is known now

@@ -53,7 +53,8 @@ def test_an_alert_from_before_a_restart_is_resolved(gateway, pacemaker):
 
 def test_a_backlog_is_judged_by_the_settings_from_before_a_restart(gateway, pacemaker):
     """Paces end a VT only if the mode is known to sense the ventricle."""
-    pacemaker("--speed max --seconds 6010 --heart vt@30 --heart asystole@45 --out-of-range 5-6000")
+    pacemaker("--speed max --seconds 6010 --set av_delay=100 --heart vt@30 --heart asystole@45 "
+              "--out-of-range 5-6000")
     gateway.start()
     wait_for(lambda: gateway.request("GET", "devices/pacemaker/settings").status == 200,
              "the settings to be stored")

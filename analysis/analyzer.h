@@ -20,6 +20,8 @@ struct analyzer_sink {
      * once more when it is over. A pause is also reported on reaching pause_red_s. Episodes of one
      * kind never overlap, and each keeps its start_us. */
     void (*episode)(void *context, const struct episode *episode);
+    /* Every three minutes of a surface ECG, if anything could be measured. May be NULL. */
+    void (*intervals)(void *context, const struct interval_report *report);
 };
 
 /* Looks at the layout's ECG and ventricular channels. Fails when there is none, or when the rate

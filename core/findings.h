@@ -21,6 +21,16 @@ struct ecg_intervals {
     double pr_ms, qrs_ms, qt_ms, qtc_ms;
 };
 
+/* The intervals of the representative beat of a stretch of signal. */
+struct interval_report {
+    int64_t start_us, end_us;
+    struct ecg_intervals intervals;
+    double rate_bpm; /* by which QT was corrected */
+    int beat_count;  /* that were averaged */
+    bool irregular;  /* as in AF, where QTc means little */
+    bool qt_clear;   /* the T wave stands well clear of the noise, and ends before the next beat */
+};
+
 struct ecg_summary {
     struct ecg_intervals intervals;
     bool findings[FINDING_COUNT];

@@ -15,4 +15,8 @@ const char *const measurement_names[] = {
     [MEASURED_SDNN_MS] = "sdnn_ms",
     [MEASURED_RMSSD_MS] = "rmssd_ms",
     [MEASURED_BATTERY_PERCENT] = "battery_percent",
+    [MEASURED_PR_MS] = "pr_ms",
+    [MEASURED_QRS_MS] = "qrs_ms",
+    [MEASURED_QT_MS] = "qt_ms",
+    [MEASURED_QTC_MS] = "qtc_ms",
 };

@@ -76,6 +76,15 @@ static void on_episode(void *context, const struct episode *found)
     alert_rules_episode(monitor->parts.rules, &episode);
 }
 
+static void on_intervals(void *context, const struct interval_report *found)
+{
+    struct monitor *monitor = context;
+    struct interval_report report = *found;
+    report.start_us = wall_time(monitor, found->start_us);
+    report.end_us = wall_time(monitor, found->end_us);
+    recorder_intervals(monitor->parts.recorder, &report);
+}
+
 struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
                             struct error *error)
 {
@@ -85,8 +94,11 @@ struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
     sample_clock_init(&monitor->clock, parts.layout->rate_hz);
     if (parts.layout->channel_count == 0)
         return monitor;
-    monitor->analyzer = analyzer_new(parts.layout, parts.thresholds,
-                                     (struct analyzer_sink){monitor, on_beat, on_episode}, error);
+    monitor->analyzer = analyzer_new(
+        parts.layout, parts.thresholds,
+        (struct analyzer_sink){
+            .context = monitor, .beat = on_beat, .episode = on_episode, .intervals = on_intervals},
+        error);
     if (monitor->analyzer)
         return monitor;
     free(monitor);

@@ -2,6 +2,7 @@
  * queue is lost, and stored as a gap with that cause. */
 #pragma once
 
+#include "core/findings.h"
 #include "core/records.h"
 #include "core/signal.h"
 #include "core/timestamp.h"
@@ -25,6 +26,9 @@ void recorder_gap(struct recorder *recorder, enum gap_cause cause);
 
 /* Also makes the trends of heart rate and HRV. */
 void recorder_beat(struct recorder *recorder, const struct beat *beat);
+
+/* Stores those that were measured, at the end of their stretch. */
+void recorder_intervals(struct recorder *recorder, const struct interval_report *report);
 
 /* Submits all that is gathered. A crash loses what came after the last call. */
 void recorder_flush(struct recorder *recorder);

@@ -31,8 +31,9 @@ void wearer_init(struct wearer *wearer, struct monitor_parts parts, struct condi
 {
     *wearer =
         (struct wearer){.parts = parts, .spo2 = {.thresholds = parts.thresholds, .sink = sink}};
-    strap_monitor_init(&wearer->strap, parts.thresholds,
-                       (struct analyzer_sink){wearer, on_beat, on_episode});
+    strap_monitor_init(
+        &wearer->strap, parts.thresholds,
+        (struct analyzer_sink){.context = wearer, .beat = on_beat, .episode = on_episode});
 }
 
 static void judge(struct wearer *wearer, const struct measurements *values, int64_t time_us,

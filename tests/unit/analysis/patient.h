@@ -114,7 +114,9 @@ static inline struct event_cursor patient_identified(void *context,
                                         (struct episode_sink){NULL, patient_mode_switch});
     patient.rules = alert_rules_new(&patient.layout, thresholds, sink);
     patient.analyzer = analyzer_new(
-        layout, thresholds, (struct analyzer_sink){NULL, patient_beat, patient_episode}, &error);
+        layout, thresholds,
+        (struct analyzer_sink){.context = NULL, .beat = patient_beat, .episode = patient_episode},
+        &error);
     assert_non_null(patient.analyzer);
     analyzer_reject_spikes(patient.analyzer, layout);
     patient.cursor.log = log;

@@ -84,8 +84,10 @@ static inline struct rig *rig_new(double rate_hz, size_t lead_count, enum channe
     rig->heart = (struct heart){.qrs = 1000, .qrs_sigma_s = 0.010, .hum_hz = 50};
     struct thresholds thresholds = thresholds_nominal();
     struct error error;
-    rig->analyzer = analyzer_new(&rig->layout, &thresholds,
-                                 (struct analyzer_sink){rig, rig_on_beat, rig_on_episode}, &error);
+    rig->analyzer = analyzer_new(
+        &rig->layout, &thresholds,
+        (struct analyzer_sink){.context = rig, .beat = rig_on_beat, .episode = rig_on_episode},
+        &error);
     assert_non_null(rig->analyzer);
     return rig;
 }

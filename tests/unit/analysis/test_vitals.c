@@ -41,8 +41,9 @@ static int set_up(void **state __attribute__((unused)))
     rig.now_us = 1000 * US_PER_S;
     rig.thresholds = thresholds_nominal();
     rig.rule = (struct spo2_rule){.thresholds = &rig.thresholds, .sink = {NULL, on_condition}};
-    strap_monitor_init(&rig.strap, &rig.thresholds,
-                       (struct analyzer_sink){NULL, on_beat, on_episode});
+    strap_monitor_init(
+        &rig.strap, &rig.thresholds,
+        (struct analyzer_sink){.context = NULL, .beat = on_beat, .episode = on_episode});
     return 0;
 }
 

@@ -40,9 +40,14 @@ subdir('api')
 subdir('daemon')
 
 # Declared here so that the programs land at the top of the build folder.
+built_programs = {}
 foreach name, program : programs
-  executable(name, program['main'], dependencies: program['dependencies'], install: true)
+  built_programs += {
+    name: executable(name, program['main'], dependencies: program['dependencies'], install: true),
+  }
 endforeach
+
+subdir('training')
 
 if get_option('tests')
   subdir('tests/unit')

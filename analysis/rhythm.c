@@ -6,6 +6,7 @@ struct rhythm {
     const struct history *history;
     const struct thresholds *thresholds;
     struct analyzer_sink sink;
+    bool in_af; /* as of the latest classed beat */
 };
 
 struct rhythm *rhythm_new(const struct history *history, const struct thresholds *thresholds,

@@ -14,7 +14,8 @@ MACHINE_PACKAGES=(cpio dbus-daemon kmod libglib2.0-0 libudev1 python3-dbus pytho
 # Only unpacked, for the virtual machine.
 GUEST_PACKAGES=(bluez bluez-test-tools busybox-static udev)
 GUEST_KERNEL=linux-image-amd64
-LINT_PACKAGES=(libcmocka-dev clang-format clang-tidy flake8 git mypy shellcheck)
+TRAIN_PACKAGES=(clang-format python3-numpy python3-scipy python3-sklearn)
+LINT_PACKAGES=(libcmocka-dev clang-format clang-tidy flake8 git mypy python3-numpy shellcheck)
 
 is_installed() {
     [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]

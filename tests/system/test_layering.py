@@ -18,6 +18,7 @@ MAY_INCLUDE = {
     "storage": ["core"],
     "config": ["core"],
     "api": ["core", "storage", "formats"],
+    "training": ["core", "analysis", "formats"],
     "daemon": ["core", "firmware", "analysis", "formats", "transports", "storage", "config", "api"],
 }
 STORAGE_PRIVATE = ["storage/sql.h", "storage/schema.h"]

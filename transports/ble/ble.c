@@ -197,7 +197,7 @@ static void follow_attempt(struct ble *ble)
 {
     static const char *const overdue[] = {
         [PHASE_CLEARING] = "cannot be disconnected; restart bluetoothd if this lasts",
-        [PHASE_CONNECTING] = "did not answer in time: it " OUT_OF_REACH,
+        [PHASE_CONNECTING] = ("did not answer in time: it " OUT_OF_REACH),
         [PHASE_RESOLVING] = "connected, but did not list its services",
         [PHASE_PAIRING] = "did not finish pairing",
         [PHASE_LISTING] = "connected, but bluetoothd does not answer",

@@ -6,6 +6,8 @@ analysis = declare_dependency(
     'beat_trends.c', 'hrv.c', 'pulse_check.c',
     'spo2_rule.c', 'strap_monitor.c',
     'history.c', 'rhythm.c',
+    'classes/classifier.c', 'classes/features.c', 'classes/model.c', 'classes/shape.c',
+    'classes/templates.c', 'classes/vt_runs.c',
     'pacing/burden.c', 'pacing/cross_check.c', 'pacing/fast_ventricle.c', 'pacing/findings.c',
     'pacing/loop_watch.c', 'pacing/pacing_monitor.c', 'pacing/program.c', 'pacing/rate_limits.c',
     'pacing/readings.c', 'pacing/situation.c', 'pacing/trace.c',

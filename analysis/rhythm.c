@@ -1,24 +1,33 @@
 #include "analysis/rhythm.h"
 
+#include "analysis/classes/classifier.h"
+#include "analysis/classes/vt_runs.h"
 #include "core/memory.h"
 
 struct rhythm {
     const struct history *history;
     const struct thresholds *thresholds;
     struct analyzer_sink sink;
+    struct classifier classifier;
+    struct vt_runs vt_runs;
     bool in_af; /* as of the latest classed beat */
 };
+
+static void on_shaped_beat(void *context, const struct beat *beat);
 
 struct rhythm *rhythm_new(const struct history *history, const struct thresholds *thresholds,
                           struct analyzer_sink sink)
 {
     struct rhythm *rhythm = memory_new(1, sizeof *rhythm);
     *rhythm = (struct rhythm){.history = history, .thresholds = thresholds, .sink = sink};
+    classifier_init(&rhythm->classifier, history, (struct classifier_sink){rhythm, on_shaped_beat});
+    rhythm->vt_runs.reporter = episode_reporter_make(EPISODE_VT, sink);
     return rhythm;
 }
 
 void rhythm_free(struct rhythm *rhythm)
 {
+    classifier_free(&rhythm->classifier);
     free(rhythm);
 }
 
@@ -26,26 +35,38 @@ static void on_classed_beat(void *context, const struct beat *beat)
 {
     struct rhythm *rhythm = context;
     rhythm->sink.beat(rhythm->sink.context, beat);
+    vt_runs_beat(&rhythm->vt_runs, beat);
+}
+
+/* In AF no beat is due, so none is early. */
+static void on_shaped_beat(void *context, const struct beat *beat)
+{
+    struct rhythm *rhythm = context;
+    struct beat classed = *beat;
+    if (rhythm->in_af && beat->class == BEAT_SUPRAVENTRICULAR)
+        classed.class = BEAT_NORMAL;
+    on_classed_beat(rhythm, &classed);
 }
 
 void rhythm_beat(struct rhythm *rhythm, const struct beat *beat)
 {
-    on_classed_beat(rhythm, beat);
+    classifier_beat(&rhythm->classifier, beat);
 }
 
 void rhythm_advance(struct rhythm *rhythm, int64_t settled_us)
 {
-    (void)rhythm, (void)settled_us;
+    vt_runs_advance(&rhythm->vt_runs, classifier_advance(&rhythm->classifier, settled_us));
 }
 
 void rhythm_gap(struct rhythm *rhythm, int64_t time_us)
 {
-    (void)rhythm, (void)time_us;
+    classifier_release(&rhythm->classifier, 0);
+    (void)time_us;
 }
 
 void rhythm_interrupt(struct rhythm *rhythm)
 {
-    (void)rhythm;
+    vt_runs_interrupt(&rhythm->vt_runs);
 }
 
 struct ecg_summary rhythm_summary(const struct rhythm *rhythm)

@@ -1,0 +1,40 @@
+#include "analysis/classes/classifier.h"
+
+void classifier_init(struct classifier *classifier, const struct history *history,
+                     struct classifier_sink sink)
+{
+    *classifier = (struct classifier){.sink = sink, .surface = true};
+    for (size_t i = 0; i < history->lead_count; i++)
+        classifier->surface &= history->leads[i].channel.kind == CHANNEL_ECG;
+    feature_finder_init(&classifier->finder, history);
+}
+
+void classifier_free(struct classifier *classifier)
+{
+    feature_finder_free(&classifier->finder);
+}
+
+void classifier_release(struct classifier *classifier, int32_t after_ms)
+{
+    if (!classifier->holding)
+        return;
+    classifier->holding = false;
+    struct beat *beat = &classifier->held;
+    struct beat_features features;
+    beat->class = feature_finder_describe(&classifier->finder, beat->time_us, beat->rr_ms, after_ms,
+                                          &features)
+                      ? beat_model_class(&features)
+                      : BEAT_UNKNOWN;
+    classifier->sink.beat(classifier->sink.context, beat);
+}
+
+void classifier_beat(struct classifier *classifier, const struct beat *beat)
+{
+    if (!classifier->surface) {
+        classifier->sink.beat(classifier->sink.context, beat);
+        return;
+    }
+    classifier_release(classifier, beat->rr_ms);
+    classifier->held = *beat;
+    classifier->holding = true;
+}

@@ -6,6 +6,7 @@
 #include "analysis/qrs_detector.h"
 #include "analysis/rate_monitor.h"
 #include "analysis/rhythm.h"
+#include "analysis/signal_quality.h"
 #include "analysis/spike_filter.h"
 #include "core/memory.h"
 
@@ -33,6 +34,7 @@ struct analyzer {
     struct spike_filter spikes[CHANNELS_MAX];
     struct peak_finder finder;
     struct qrs_detector detector;
+    struct signal_quality quality;
     struct pause_detector pauses;
     struct rate_monitor rate;
     struct episode_reporter unreadable;
@@ -52,9 +54,24 @@ static struct moment moment_before(const struct analyzer *analyzer, int64_t fram
                            frames_to_us(analyzer, analyzer->lost_frames - frames)};
 }
 
-static void on_beat(void *context, struct moment at)
+static void pass_beat(void *context, const struct beat *beat)
+{
+    const struct analyzer *analyzer = context;
+    analyzer->sink.beat(analyzer->sink.context, beat);
+}
+
+static void pass_episode(void *context, const struct episode *episode)
 {
     struct analyzer *analyzer = context;
+    struct episode rated = *episode;
+    rated.quality = signal_quality_of(&analyzer->quality, episode);
+    analyzer->sink.episode(analyzer->sink.context, &rated);
+}
+
+static void on_beat(void *context, const struct peak *peak)
+{
+    struct analyzer *analyzer = context;
+    struct moment at = peak->at;
     /* A QRS that a gap cut in two can seem to lie just inside the gap. */
     at.time_us = MAX(analyzer->from_us, MIN(at.time_us, analyzer->to_us));
     if (at.time_us <= analyzer->last_beat_us)
@@ -65,6 +82,7 @@ static void on_beat(void *context, struct moment at)
         .time_us = at.time_us,
         .class = BEAT_NORMAL,
         .rr_ms = (int32_t)MIN((rr_us + US_PER_MS / 2) / US_PER_MS, INT32_MAX),
+        .quality = signal_quality_at(&analyzer->detector.model, peak),
     };
     rhythm_beat(analyzer->rhythm, &beat);
     pause_detector_beat(&analyzer->pauses, at);
@@ -94,6 +112,7 @@ struct analyzer *analyzer_new(const struct signal_layout *layout,
     }
 
     analyzer->sink = sink;
+    sink = (struct analyzer_sink){analyzer, pass_beat, pass_episode};
     analyzer->thresholds = *thresholds;
     analyzer->rate_hz = layout->rate_hz;
     analyzer->channel_count = layout->channel_count;
@@ -144,8 +163,10 @@ static void find_peaks(struct analyzer *analyzer, int64_t frame)
                          frames_to_us(analyzer, analyzer->lost_frames)};
     struct peak peak;
     analyzer->phase = 0;
-    if (peak_finder_tick(&analyzer->finder, now, &peak))
-        qrs_detector_add(&analyzer->detector, &analyzer->finder, &peak);
+    if (!peak_finder_tick(&analyzer->finder, now, &peak))
+        return;
+    qrs_detector_add(&analyzer->detector, &analyzer->finder, &peak);
+    signal_quality_add(&analyzer->quality, &analyzer->detector.model, &peak);
 }
 
 /* Takes a frame, or NULL for one with every sample missing. True when it completes a tick. */
@@ -301,6 +322,14 @@ void analyzer_flush(struct analyzer *analyzer)
 double analyzer_rate_bpm(const struct analyzer *analyzer)
 {
     return rate_monitor_bpm(&analyzer->rate);
+}
+
+double analyzer_lead_quality(const struct analyzer *analyzer, size_t channel)
+{
+    for (size_t i = 0; i < analyzer->finder.lead_count; i++)
+        if (analyzer->channels[i] == channel && lead_filter_present(&analyzer->finder.filters[i]))
+            return analyzer->quality.leads[i];
+    return 0;
 }
 
 struct ecg_summary analyzer_summary(const struct analyzer *analyzer)

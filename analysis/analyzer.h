@@ -50,5 +50,8 @@ void analyzer_flush(struct analyzer *analyzer);
 /* The rate over the last few beats; 0 when it is not known. */
 double analyzer_rate_bpm(const struct analyzer *analyzer);
 
+/* The present quality of one of the layout's channels; 0 when it is missing or is not a lead. */
+double analyzer_lead_quality(const struct analyzer *analyzer, size_t channel);
+
 /* Of all the signal so far. Call analyzer_flush first, to take in its last beats. */
 struct ecg_summary analyzer_summary(const struct analyzer *analyzer);

@@ -8,6 +8,7 @@ analysis = declare_dependency(
     'history.c', 'rhythm.c',
     'classes/classifier.c', 'classes/features.c', 'classes/model.c', 'classes/shape.c',
     'classes/templates.c', 'classes/vt_runs.c',
+    'signal_quality.c', 'history.c', 'rhythm.c',
     'pacing/burden.c', 'pacing/cross_check.c', 'pacing/fast_ventricle.c', 'pacing/findings.c',
     'pacing/loop_watch.c', 'pacing/pacing_monitor.c', 'pacing/program.c', 'pacing/rate_limits.c',
     'pacing/readings.c', 'pacing/situation.c', 'pacing/trace.c',

@@ -76,7 +76,7 @@ static void accept(struct qrs_detector *detector, int index)
     detector->last_us = time_of(detector, index);
     detector->last = beat->judgement;
     qrs_model_learn(&detector->model, &beat->peak);
-    detector->sink.beat(detector->sink.context, beat->peak.at);
+    detector->sink.beat(detector->sink.context, &beat->peak);
     drop(detector, index + 1);
 }
 

@@ -9,7 +9,7 @@
 
 struct qrs_sink {
     void *context;
-    void (*beat)(void *context, struct moment at);
+    void (*beat)(void *context, const struct peak *peak);
 };
 
 struct candidate {

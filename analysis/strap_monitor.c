@@ -33,7 +33,7 @@ static void add_beat(struct strap_monitor *monitor, int64_t step_us, int64_t int
 {
     monitor->beat_us += step_us;
     const struct beat beat = {monitor->beat_us, class,
-                              (int32_t)((interval_us + US_PER_MS / 2) / US_PER_MS)};
+                              (int32_t)((interval_us + US_PER_MS / 2) / US_PER_MS), 0};
     monitor->sink.beat(monitor->sink.context, &beat);
     if (interval_us > 0)
         rate_monitor_add(&monitor->rate, (struct interval){monitor->beat_us, interval_us});

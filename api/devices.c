@@ -75,7 +75,8 @@ void get_settings(struct call *call)
 static void add_beat(void *items, const struct mark *mark)
 {
     json_array_append_new(
-        items, json_beat(&(struct beat){mark->time_us, (enum beat_class)mark->code, mark->value}));
+        items,
+        json_beat(&(struct beat){mark->time_us, (enum beat_class)mark->code, mark->value, 0}));
 }
 
 json_t *beats_json(struct db *db, int64_t device_id, struct page *page)

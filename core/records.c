@@ -25,3 +25,10 @@ const char *const gap_cause_names[] = {
     [GAP_LEAD_OFF] = "lead_off",       [GAP_STORAGE] = "storage", [GAP_CLOCK] = "clock_set",
     [GAP_NOT_KEPT] = "not_kept",
 };
+
+const char *quality_name(double quality)
+{
+    if (quality >= QUALITY_GOOD)
+        return "good";
+    return quality >= QUALITY_FAIR ? "fair" : "poor";
+}

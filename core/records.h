@@ -12,10 +12,18 @@ enum beat_class {
     BEAT_UNKNOWN = 'Q', /* paced, or not classified */
 };
 
+/* A signal's quality runs from 0, hopeless or unknown, to 1, clean. */
+#define QUALITY_FAIR 0.4
+#define QUALITY_GOOD 0.7
+
+/* "good", "fair" or "poor". */
+const char *quality_name(double quality);
+
 struct beat {
     int64_t time_us;
     enum beat_class class;
-    int32_t rr_ms; /* since the beat before; 0 when a gap or the start lies between */
+    int32_t rr_ms;  /* since the beat before; 0 when a gap or the start lies between */
+    double quality; /* of the signal around it, in the best lead */
 };
 
 enum episode_kind {
@@ -50,6 +58,7 @@ struct episode {
     bool doubtful;   /* a pause that a loose electrode or lost signal could also explain */
     /* Why the device kept a stored electrogram; otherwise empty. */
     char trigger[TRIGGER_SIZE];
+    double quality; /* of the signal during it, in the best lead */
 };
 
 /* Why a stretch of signal is missing. */

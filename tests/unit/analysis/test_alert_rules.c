@@ -41,13 +41,14 @@ static void expect_told(const char *expected)
 
 static void episode(enum episode_kind kind, enum episode_state state, double length_s)
 {
-    alert_rules_episode(rules, &(struct episode){kind, state, 0, s_to_us(length_s), 33, false, ""});
+    alert_rules_episode(rules,
+                        &(struct episode){kind, state, 0, s_to_us(length_s), 33, false, "", 1});
 }
 
 static void beats(int count, int32_t rr_ms)
 {
     for (int i = 0; i < count; i++)
-        alert_rules_beat(rules, &(struct beat){now_us += rr_ms * US_PER_MS, BEAT_NORMAL, rr_ms});
+        alert_rules_beat(rules, &(struct beat){now_us += rr_ms * US_PER_MS, BEAT_NORMAL, rr_ms, 1});
 }
 
 static void contact(unsigned off, int tenths_s)

@@ -27,7 +27,7 @@ static void keep(void *context, int64_t time_us, const struct measurements *valu
 static void add(struct rig *rig, enum beat_class class, int32_t rr_ms)
 {
     rig->now_us += rr_ms * US_PER_MS;
-    beat_trends_feed(&rig->trends, &(struct beat){rig->now_us, class, rr_ms});
+    beat_trends_feed(&rig->trends, &(struct beat){rig->now_us, class, rr_ms, 1});
 }
 
 static void begin(struct rig *rig, bool screened)

@@ -16,7 +16,7 @@ static void record_unclassed_beats(const struct signal_layout *layout)
     struct writer *writer = writer_start(db, ignore_commit, NULL, &error);
     assert_non_null(writer);
     struct recorder *recorder = recorder_new(writer, "chest", layout);
-    struct beat beat = {T0_US, BEAT_UNKNOWN, 0};
+    struct beat beat = {T0_US, BEAT_UNKNOWN, 0, 1};
     for (int i = 0; i < 750; i++) {
         recorder_beat(recorder, &beat);
         beat.rr_ms = i % 2 ? 780 : 820;

@@ -23,8 +23,8 @@ static void note_episode(void *context, int64_t id, const struct episode *episod
 
 TEST(an_episode_is_updated_in_place_and_interrupted_after_a_crash)
 {
-    struct episode pause = {EPISODE_PAUSE, EPISODE_ONGOING, 10, 13, 0, false, ""};
-    struct episode slow = {EPISODE_BRADYCARDIA, EPISODE_ONGOING, 10, 40, 35, false, ""};
+    struct episode pause = {EPISODE_PAUSE, EPISODE_ONGOING, 10, 13, 0, false, "", 0};
+    struct episode slow = {EPISODE_BRADYCARDIA, EPISODE_ONGOING, 10, 40, 35, false, "", 0};
     assert_int_equal(episodes_put(db, device_id, &pause), 1);
     assert_int_equal(episodes_put(db, device_id, &slow), 2);
     pause.state = EPISODE_ENDED;

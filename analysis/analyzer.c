@@ -60,6 +60,13 @@ static void pass_beat(void *context, const struct beat *beat)
     analyzer->sink.beat(analyzer->sink.context, beat);
 }
 
+static void pass_intervals(void *context, const struct interval_report *report)
+{
+    const struct analyzer *analyzer = context;
+    if (analyzer->sink.intervals)
+        analyzer->sink.intervals(analyzer->sink.context, report);
+}
+
 static void pass_episode(void *context, const struct episode *episode)
 {
     struct analyzer *analyzer = context;
@@ -112,7 +119,7 @@ struct analyzer *analyzer_new(const struct signal_layout *layout,
     }
 
     analyzer->sink = sink;
-    sink = (struct analyzer_sink){analyzer, pass_beat, pass_episode};
+    sink = (struct analyzer_sink){analyzer, pass_beat, pass_episode, pass_intervals};
     analyzer->thresholds = *thresholds;
     analyzer->rate_hz = layout->rate_hz;
     analyzer->channel_count = layout->channel_count;

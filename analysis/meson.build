@@ -9,6 +9,8 @@ analysis = declare_dependency(
     'classes/classifier.c', 'classes/features.c', 'classes/model.c', 'classes/shape.c',
     'classes/templates.c', 'classes/vt_runs.c',
     'signal_quality.c', 'history.c', 'rhythm.c',
+    'af/detector.c', 'af/network.c', 'af/timing_features.c', 'af/wave_features.c',
+    'af/weights.c', 'af/window.c',
     'pacing/burden.c', 'pacing/cross_check.c', 'pacing/fast_ventricle.c', 'pacing/findings.c',
     'pacing/loop_watch.c', 'pacing/pacing_monitor.c', 'pacing/program.c', 'pacing/rate_limits.c',
     'pacing/readings.c', 'pacing/situation.c', 'pacing/trace.c',

@@ -1,5 +1,6 @@
 #include "analysis/rhythm.h"
 
+#include "analysis/af/detector.h"
 #include "analysis/classes/classifier.h"
 #include "analysis/classes/vt_runs.h"
 #include "core/memory.h"
@@ -10,6 +11,7 @@ struct rhythm {
     struct analyzer_sink sink;
     struct classifier classifier;
     struct vt_runs vt_runs;
+    struct af_detector af;
     bool in_af; /* as of the latest classed beat */
 };
 
@@ -22,12 +24,14 @@ struct rhythm *rhythm_new(const struct history *history, const struct thresholds
     *rhythm = (struct rhythm){.history = history, .thresholds = thresholds, .sink = sink};
     classifier_init(&rhythm->classifier, history, (struct classifier_sink){rhythm, on_shaped_beat});
     rhythm->vt_runs.reporter = episode_reporter_make(EPISODE_VT, sink);
+    af_detector_init(&rhythm->af, history, sink);
     return rhythm;
 }
 
 void rhythm_free(struct rhythm *rhythm)
 {
     classifier_free(&rhythm->classifier);
+    af_detector_free(&rhythm->af);
     free(rhythm);
 }
 
@@ -36,6 +40,8 @@ static void on_classed_beat(void *context, const struct beat *beat)
     struct rhythm *rhythm = context;
     rhythm->sink.beat(rhythm->sink.context, beat);
     vt_runs_beat(&rhythm->vt_runs, beat);
+    af_detector_beat(&rhythm->af, beat);
+    rhythm->in_af = rhythm->af.reporter.open;
 }
 
 /* In AF no beat is due, so none is early. */
@@ -56,6 +62,7 @@ void rhythm_beat(struct rhythm *rhythm, const struct beat *beat)
 void rhythm_advance(struct rhythm *rhythm, int64_t settled_us)
 {
     vt_runs_advance(&rhythm->vt_runs, classifier_advance(&rhythm->classifier, settled_us));
+    af_detector_advance(&rhythm->af, settled_us, false);
 }
 
 void rhythm_gap(struct rhythm *rhythm, int64_t time_us)
@@ -67,10 +74,13 @@ void rhythm_gap(struct rhythm *rhythm, int64_t time_us)
 void rhythm_interrupt(struct rhythm *rhythm)
 {
     vt_runs_interrupt(&rhythm->vt_runs);
+    af_detector_interrupt(&rhythm->af);
+    rhythm->in_af = false;
 }
 
 struct ecg_summary rhythm_summary(const struct rhythm *rhythm)
 {
-    (void)rhythm;
-    return (struct ecg_summary){0};
+    struct ecg_summary summary = {0};
+    af_detector_findings(&rhythm->af, summary.findings);
+    return summary;
 }

@@ -1,4 +1,6 @@
 # The programs that hand the analysis's own features to the training scripts.
 training_tools = []
 
+training_tools += executable('af_features', 'af_features.c', dependencies: [analysis, formats])
+
 alias_target('training_tools', training_tools + [built_programs['pacegate']])

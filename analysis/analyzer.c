@@ -92,6 +92,10 @@ static void on_beat(void *context, const struct peak *peak)
         .quality = signal_quality_at(&analyzer->detector.model, peak),
     };
     rhythm_beat(analyzer->rhythm, &beat);
+    if (rhythm_vf(analyzer->rhythm) != VF_ABSENT) {
+        pause_detector_excuse(&analyzer->pauses, at);
+        return;
+    }
     pause_detector_beat(&analyzer->pauses, at);
     if (rr_us > 0)
         rate_monitor_add(&analyzer->rate, (struct interval){at.time_us, rr_us});
@@ -188,6 +192,19 @@ static bool add_samples(struct analyzer *analyzer, const int32_t *frame)
     return ++analyzer->phase == finder->design.frames_per_tick;
 }
 
+/* VF has no rate and is no pause. A suspicion only holds a pause back: if it lapses, the pause is
+ * reported in full. */
+static void advance_pauses(struct analyzer *analyzer, struct moment settled)
+{
+    enum vf_state vf = rhythm_vf(analyzer->rhythm);
+    if (vf == VF_PRESENT) {
+        pause_detector_excuse(&analyzer->pauses, settled);
+        rate_monitor_interrupt(&analyzer->rate);
+    } else if (vf == VF_ABSENT || analyzer->pauses.reporter.open) {
+        pause_detector_advance(&analyzer->pauses, settled);
+    }
+}
+
 static void step(struct analyzer *analyzer, const int32_t *frame)
 {
     analyzer->frame++;
@@ -197,7 +214,7 @@ static void step(struct analyzer *analyzer, const int32_t *frame)
     find_peaks(analyzer, analyzer->frame);
     struct moment settled = qrs_detector_advance(&analyzer->detector, &analyzer->finder);
     rhythm_advance(analyzer->rhythm, settled.time_us);
-    pause_detector_advance(&analyzer->pauses, settled);
+    advance_pauses(analyzer, settled);
     rate_monitor_advance(&analyzer->rate, settled.time_us, analyzer->pauses.reporter.open);
 }
 
@@ -233,6 +250,8 @@ static void stop_reading(struct analyzer *analyzer)
     }
     qrs_detector_stop(&analyzer->detector, &analyzer->finder, end.time_us);
     rhythm_gap(analyzer->rhythm, end.time_us);
+    if (rhythm_vf(analyzer->rhythm) != VF_ABSENT)
+        pause_detector_excuse(&analyzer->pauses, end);
     pause_detector_stop(&analyzer->pauses, end);
 }
 

@@ -11,6 +11,7 @@ analysis = declare_dependency(
     'signal_quality.c', 'history.c', 'rhythm.c',
     'af/detector.c', 'af/network.c', 'af/timing_features.c', 'af/wave_features.c',
     'af/weights.c', 'af/window.c',
+    'vf/detector.c', 'vf/model.c', 'vf/view.c', 'vf/wave.c', 'vf/weights.c',
     'pacing/burden.c', 'pacing/cross_check.c', 'pacing/fast_ventricle.c', 'pacing/findings.c',
     'pacing/loop_watch.c', 'pacing/pacing_monitor.c', 'pacing/program.c', 'pacing/rate_limits.c',
     'pacing/readings.c', 'pacing/situation.c', 'pacing/trace.c',

@@ -44,6 +44,11 @@ void pause_detector_advance(struct pause_detector *detector, struct moment to)
 void pause_detector_beat(struct pause_detector *detector, struct moment at)
 {
     pause_detector_advance(detector, at);
+    pause_detector_excuse(detector, at);
+}
+
+void pause_detector_excuse(struct pause_detector *detector, struct moment at)
+{
     episode_close(&detector->reporter, EPISODE_ENDED);
     detector->since = at;
     detector->since.time_us = MAX(at.time_us, detector->reporter.episode.end_us);

@@ -21,6 +21,9 @@ void pause_detector_start(struct pause_detector *detector, struct moment at);
 void pause_detector_advance(struct pause_detector *detector, struct moment to);
 void pause_detector_beat(struct pause_detector *detector, struct moment at);
 
+/* The heart was active up to this moment, though without beats: ends a pause, and opens none. */
+void pause_detector_excuse(struct pause_detector *detector, struct moment at);
+
 /* A gap begins. */
 void pause_detector_stop(struct pause_detector *detector, struct moment at);
 

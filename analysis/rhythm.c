@@ -3,6 +3,7 @@
 #include "analysis/af/detector.h"
 #include "analysis/classes/classifier.h"
 #include "analysis/classes/vt_runs.h"
+#include "analysis/vf/detector.h"
 #include "core/memory.h"
 
 struct rhythm {
@@ -12,6 +13,8 @@ struct rhythm {
     struct classifier classifier;
     struct vt_runs vt_runs;
     struct af_detector af;
+    struct vf_detector vf;
+    bool in_vf; /* or it is strongly suspected: what the detector finds may not be beats */
     bool in_af; /* as of the latest classed beat */
 };
 
@@ -25,6 +28,7 @@ struct rhythm *rhythm_new(const struct history *history, const struct thresholds
     classifier_init(&rhythm->classifier, history, (struct classifier_sink){rhythm, on_shaped_beat});
     rhythm->vt_runs.reporter = episode_reporter_make(EPISODE_VT, sink);
     af_detector_init(&rhythm->af, history, sink);
+    vf_detector_init(&rhythm->vf, history, sink);
     return rhythm;
 }
 
@@ -32,6 +36,7 @@ void rhythm_free(struct rhythm *rhythm)
 {
     classifier_free(&rhythm->classifier);
     af_detector_free(&rhythm->af);
+    vf_detector_free(&rhythm->vf);
     free(rhythm);
 }
 
@@ -49,7 +54,9 @@ static void on_shaped_beat(void *context, const struct beat *beat)
 {
     struct rhythm *rhythm = context;
     struct beat classed = *beat;
-    if (rhythm->in_af && beat->class == BEAT_SUPRAVENTRICULAR)
+    if (rhythm->in_vf && beat->class != BEAT_VENTRICULAR)
+        classed.class = BEAT_UNKNOWN;
+    if (rhythm->in_af && classed.class == BEAT_SUPRAVENTRICULAR)
         classed.class = BEAT_NORMAL;
     on_classed_beat(rhythm, &classed);
 }
@@ -61,6 +68,8 @@ void rhythm_beat(struct rhythm *rhythm, const struct beat *beat)
 
 void rhythm_advance(struct rhythm *rhythm, int64_t settled_us)
 {
+    vf_detector_advance(&rhythm->vf);
+    rhythm->in_vf = rhythm->vf.state != VF_ABSENT;
     vt_runs_advance(&rhythm->vt_runs, classifier_advance(&rhythm->classifier, settled_us));
     af_detector_advance(&rhythm->af, settled_us, false);
 }
@@ -71,8 +80,15 @@ void rhythm_gap(struct rhythm *rhythm, int64_t time_us)
     (void)time_us;
 }
 
+enum vf_state rhythm_vf(const struct rhythm *rhythm)
+{
+    return rhythm->vf.state;
+}
+
 void rhythm_interrupt(struct rhythm *rhythm)
 {
+    vf_detector_interrupt(&rhythm->vf);
+    rhythm->in_vf = false;
     vt_runs_interrupt(&rhythm->vt_runs);
     af_detector_interrupt(&rhythm->af);
     rhythm->in_af = false;

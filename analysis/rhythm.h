@@ -3,6 +3,7 @@
 
 #include "analysis/analyzer.h"
 #include "analysis/history.h"
+#include "analysis/vf/detector.h"
 
 struct rhythm;
 
@@ -19,6 +20,8 @@ void rhythm_advance(struct rhythm *rhythm, int64_t settled_us);
 
 /* A gap begins: reports the beats that are held back. */
 void rhythm_gap(struct rhythm *rhythm, int64_t time_us);
+
+enum vf_state rhythm_vf(const struct rhythm *rhythm);
 
 /* The gap has grown long, or the stream has stopped: ends every episode as interrupted. */
 void rhythm_interrupt(struct rhythm *rhythm);

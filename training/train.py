@@ -8,6 +8,7 @@ from pathlib import Path
 # They run in this order, since a later model's features rest on the earlier models.
 SCRIPTS: dict[str, str] = {
     "af": "af.py",
+    "vf": "vf_train.py",
 }
 
 

@@ -26,7 +26,7 @@ static const struct lead_rule {
     int64_t refractory_us; /* a pace this soon after a beat cannot be expected to capture */
     int64_t evoked_us;
     double evoked_least_mv;
-    enum finding no_capture, undersensing;
+    enum pacing_finding no_capture, undersensing;
 } lead_rules[HEART_CHAMBER_COUNT] = {
     [IN_ATRIUM] = {300 * MS, 50 * MS, 0.04, FOUND_A_NO_CAPTURE, FOUND_A_UNDERSENSING},
     [IN_VENTRICLE] = {350 * MS, 80 * MS, 0.4, FOUND_V_NO_CAPTURE, FOUND_V_UNDERSENSING},

@@ -10,7 +10,7 @@ static const struct rule {
     enum severity severity;
     int bad, of, good;
     const char *words;
-} rules[FINDING_COUNT] = {
+} rules[FOUND_COUNT] = {
     [FOUND_BATTERY_END] = {ALERT_BATTERY, RED, 1, 1, 2, "The battery is at the end of its life"},
     [FOUND_BATTERY_LOW] = {ALERT_BATTERY, YELLOW, 1, 1, 2, "The battery is due for replacement"},
     [FOUND_V_IMPEDANCE_HIGH] = {ALERT_LEAD_IMPEDANCE, RED, 1, 1, 2,
@@ -63,13 +63,13 @@ static const struct rule {
     [FOUND_VT] = {ALERT_VT, RED, 1, 1, 12, "Ventricular tachycardia"},
 };
 
-static int recent_bad(const struct findings *findings, enum finding finding)
+static int recent_bad(const struct findings *findings, enum pacing_finding finding)
 {
     uint64_t window = UINT64_MAX >> (64 - rules[finding].of);
     return __builtin_popcountll(findings->tallies[finding].recent & window);
 }
 
-static void say(struct findings *findings, enum finding finding, bool present, int64_t at_us)
+static void say(struct findings *findings, enum pacing_finding finding, bool present, int64_t at_us)
 {
     const struct rule *rule = &rules[finding];
     const struct tally *tally = &findings->tallies[finding];
@@ -90,11 +90,11 @@ static void say(struct findings *findings, enum finding finding, bool present, i
 }
 
 /* Speaks if the change of this finding is news about its kind. */
-static void review(struct findings *findings, enum finding changed, int64_t at_us)
+static void review(struct findings *findings, enum pacing_finding changed, int64_t at_us)
 {
     enum alert_kind kind = rules[changed].kind;
     bool was_present = findings->alerts[kind].present, suspected = false;
-    for (enum finding finding = 0; finding < FINDING_COUNT; finding++) {
+    for (enum pacing_finding finding = 0; finding < FOUND_COUNT; finding++) {
         if (rules[finding].kind != kind)
             continue;
         if (findings_has(findings, finding)) {
@@ -110,7 +110,7 @@ static void review(struct findings *findings, enum finding changed, int64_t at_u
         say(findings, changed, false, at_us);
 }
 
-static void observe_bad(struct findings *findings, enum finding finding, struct span span)
+static void observe_bad(struct findings *findings, enum pacing_finding finding, struct span span)
 {
     struct tally *tally = &findings->tallies[finding];
     bool momentary = alert_is_momentary(rules[finding].kind);
@@ -126,7 +126,8 @@ static void observe_bad(struct findings *findings, enum finding finding, struct 
     }
 }
 
-void findings_observe(struct findings *findings, enum finding finding, bool bad, int64_t at_us)
+void findings_observe(struct findings *findings, enum pacing_finding finding, bool bad,
+                      int64_t at_us)
 {
     struct tally *tally = &findings->tallies[finding];
     if (bad) {
@@ -142,7 +143,7 @@ void findings_observe(struct findings *findings, enum finding finding, bool bad,
     }
 }
 
-void findings_accuse(struct findings *findings, enum finding finding, struct span span,
+void findings_accuse(struct findings *findings, enum pacing_finding finding, struct span span,
                      const char *format, ...)
 {
     va_list arguments;
@@ -153,7 +154,7 @@ void findings_accuse(struct findings *findings, enum finding finding, struct spa
     observe_bad(findings, finding, span);
 }
 
-void findings_withdraw(struct findings *findings, enum finding finding, int64_t at_us)
+void findings_withdraw(struct findings *findings, enum pacing_finding finding, int64_t at_us)
 {
     struct tally *tally = &findings->tallies[finding];
     tally->recent = 0;

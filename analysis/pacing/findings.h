@@ -5,7 +5,7 @@
 #include "analysis/alert_rules.h"
 #include "core/timestamp.h"
 
-enum finding {
+enum pacing_finding {
     FOUND_BATTERY_END,
     FOUND_BATTERY_LOW,
     FOUND_V_IMPEDANCE_HIGH,
@@ -33,7 +33,7 @@ enum finding {
     FOUND_BURDEN,
     FOUND_VF,
     FOUND_VT,
-    FINDING_COUNT,
+    FOUND_COUNT,
 };
 
 #define DETAIL_SIZE 120
@@ -49,24 +49,25 @@ struct tally {
 /* All zero but for the sink, at the start. */
 struct findings {
     struct condition_sink sink;
-    struct tally tallies[FINDING_COUNT];
+    struct tally tallies[FOUND_COUNT];
     struct {
         bool said;    /* anything at all, since the start */
         bool present; /* by `finding` */
-        enum finding finding;
+        enum pacing_finding finding;
     } alerts[ALERT_KIND_COUNT];
 };
 
-void findings_observe(struct findings *findings, enum finding finding, bool bad, int64_t at_us);
+void findings_observe(struct findings *findings, enum pacing_finding finding, bool bad,
+                      int64_t at_us);
 
 /* A bad observation of something that began at `span.start_us`, with figures for the summary. */
-void findings_accuse(struct findings *findings, enum finding finding, struct span span,
+void findings_accuse(struct findings *findings, enum pacing_finding finding, struct span span,
                      const char *format, ...) PRINTF_LIKE(4, 5);
 
 /* The finding can no longer apply, as when the mode stops using a lead. */
-void findings_withdraw(struct findings *findings, enum finding finding, int64_t at_us);
+void findings_withdraw(struct findings *findings, enum pacing_finding finding, int64_t at_us);
 
-static inline bool findings_has(const struct findings *findings, enum finding finding)
+static inline bool findings_has(const struct findings *findings, enum pacing_finding finding)
 {
     return findings->tallies[finding].present;
 }

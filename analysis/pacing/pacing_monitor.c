@@ -88,7 +88,7 @@ static void withdraw_unused(struct pacing_monitor *monitor, int64_t time_us)
     const bool *paces = program->paces, *senses = program->senses;
     bool atrial = paces[IN_ATRIUM] || senses[IN_ATRIUM];
     bool ventricular = paces[IN_VENTRICLE] || senses[IN_VENTRICLE];
-    const bool unused[FINDING_COUNT] = {
+    const bool unused[FOUND_COUNT] = {
         [FOUND_A_IMPEDANCE_HIGH] = !atrial,          [FOUND_A_IMPEDANCE_LOW] = !atrial,
         [FOUND_V_IMPEDANCE_HIGH] = !ventricular,     [FOUND_V_IMPEDANCE_LOW] = !ventricular,
         [FOUND_A_NO_CAPTURE] = !paces[IN_ATRIUM],    [FOUND_V_NO_CAPTURE] = !paces[IN_VENTRICLE],
@@ -96,7 +96,8 @@ static void withdraw_unused(struct pacing_monitor *monitor, int64_t time_us)
         [FOUND_SMALL_BEATS] = !senses[IN_VENTRICLE], [FOUND_INTERFERENCE] = !senses[IN_VENTRICLE],
         [FOUND_FALSE_SENSE] = !senses[IN_VENTRICLE], [FOUND_CROSSTALK] = !senses[IN_VENTRICLE],
     };
-    for (enum finding finding = 0; (atrial || ventricular) && finding < FINDING_COUNT; finding++)
+    for (enum pacing_finding finding = 0; (atrial || ventricular) && finding < FOUND_COUNT;
+         finding++)
         if (unused[finding])
             findings_withdraw(&monitor->findings, finding, time_us);
 }

@@ -54,8 +54,8 @@ void rate_limits_wait(struct findings *findings, const struct situation *situati
         stood_still(findings, situation, time_us);
 }
 
-static void judge(struct findings *findings, enum finding finding, bool broken, struct span span,
-                  int64_t limit_us)
+static void judge(struct findings *findings, enum pacing_finding finding, bool broken,
+                  struct span span, int64_t limit_us)
 {
     if (broken)
         findings_accuse(findings, finding, span, "%.0f ms against a limit of %.0f ms",

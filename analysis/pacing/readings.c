@@ -8,7 +8,7 @@ void readings_judge(struct findings *findings, const struct thresholds *threshol
 {
     const double low_ohm = thresholds->impedance_low_ohm, high_ohm = thresholds->impedance_high_ohm;
     const struct {
-        enum finding finding;
+        enum pacing_finding finding;
         enum measurement_kind kind;
         double limit;
         bool is_most;

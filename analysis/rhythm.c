@@ -4,6 +4,7 @@
 #include "analysis/classes/classifier.h"
 #include "analysis/classes/vt_runs.h"
 #include "analysis/vf/detector.h"
+#include "analysis/intervals/interval_monitor.h"
 #include "core/memory.h"
 
 struct rhythm {
@@ -15,6 +16,7 @@ struct rhythm {
     struct af_detector af;
     struct vf_detector vf;
     bool in_vf; /* or it is strongly suspected: what the detector finds may not be beats */
+    struct interval_monitor *intervals;
     bool in_af; /* as of the latest classed beat */
 };
 
@@ -29,6 +31,7 @@ struct rhythm *rhythm_new(const struct history *history, const struct thresholds
     rhythm->vt_runs.reporter = episode_reporter_make(EPISODE_VT, sink);
     af_detector_init(&rhythm->af, history, sink);
     vf_detector_init(&rhythm->vf, history, sink);
+    rhythm->intervals = interval_monitor_new(history, sink);
     return rhythm;
 }
 
@@ -37,6 +40,7 @@ void rhythm_free(struct rhythm *rhythm)
     classifier_free(&rhythm->classifier);
     af_detector_free(&rhythm->af);
     vf_detector_free(&rhythm->vf);
+    interval_monitor_free(rhythm->intervals);
     free(rhythm);
 }
 
@@ -47,6 +51,7 @@ static void on_classed_beat(void *context, const struct beat *beat)
     vt_runs_beat(&rhythm->vt_runs, beat);
     af_detector_beat(&rhythm->af, beat);
     rhythm->in_af = rhythm->af.reporter.open;
+    interval_monitor_beat(rhythm->intervals, beat, rhythm->in_af);
 }
 
 /* In AF no beat is due, so none is early. */
@@ -92,11 +97,13 @@ void rhythm_interrupt(struct rhythm *rhythm)
     vt_runs_interrupt(&rhythm->vt_runs);
     af_detector_interrupt(&rhythm->af);
     rhythm->in_af = false;
+    interval_monitor_interrupt(rhythm->intervals);
 }
 
 struct ecg_summary rhythm_summary(const struct rhythm *rhythm)
 {
     struct ecg_summary summary = {0};
     af_detector_findings(&rhythm->af, summary.findings);
+    interval_monitor_summarize(rhythm->intervals, &summary);
     return summary;
 }

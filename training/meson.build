@@ -1,6 +1,8 @@
 # The programs that hand the analysis's own features to the training scripts.
 training_tools = []
 training_tools += executable('vf-dump', 'vf_dump.c', dependencies: analysis, build_by_default: false)
+training_tools += shared_module('interval_probe', 'interval_probe.c',
+  dependencies: analysis, build_by_default: false)
 
 training_tools += executable('af_features', 'af_features.c', dependencies: [analysis, formats])
 

@@ -9,6 +9,7 @@ from pathlib import Path
 SCRIPTS: dict[str, str] = {
     "af": "af.py",
     "vf": "vf_train.py",
+    "intervals": "train_intervals.py",
 }
 
 

@@ -11,3 +11,4 @@ unit_tests += {
   'analysis/pacing_table': patient + [pacemakers_page],
 }
 unit_tests += {'analysis/history': [analysis]}
+unit_tests += {'analysis/intervals': [analysis]}

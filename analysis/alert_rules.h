@@ -5,7 +5,9 @@
  * All times are on one clock, which the caller chooses. */
 #pragma once
 
+#include "analysis/alerts/day_tally.h"
 #include "core/alert.h"
+#include "core/findings.h"
 #include "core/records.h"
 #include "core/signal.h"
 #include "core/thresholds.h"
@@ -37,6 +39,10 @@ void alert_rules_implant(struct alert_rules *rules, struct implant_verdict verdi
 
 void alert_rules_beat(struct alert_rules *rules, const struct beat *beat);
 void alert_rules_episode(struct alert_rules *rules, const struct episode *episode);
+void alert_rules_intervals(struct alert_rules *rules, const struct interval_report *report);
+
+/* What the burdens are judged by. Read and set it to carry them over to other rules. */
+struct day_tally *alert_rules_day(struct alert_rules *rules);
 
 /* Bit n of `off` says that channel n's electrode was off, from the call before until `at_us`.
  * `elapsed_us` is the part of that time for which this is known. A device with no channels has

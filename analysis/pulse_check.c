@@ -14,7 +14,7 @@
 static const enum pulse_verdict said_from[ALERT_KIND_COUNT] = {
     [ALERT_BRADYCARDIA] = PULSE_AGREES, [ALERT_TACHYCARDIA] = PULSE_AGREES,
     [ALERT_PAUSE] = PULSE_DISAGREES,    [ALERT_VT] = PULSE_DISAGREES,
-    [ALERT_VF] = PULSE_DISAGREES,
+    [ALERT_VF] = PULSE_DISAGREES,       [ALERT_AF] = PULSE_DISAGREES,
 };
 
 void pulse_check_feed(struct pulse_check *check, int64_t elapsed_us, double ecg_bpm,

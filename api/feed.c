@@ -19,10 +19,13 @@ void feed_change(struct db *db, const char *type, const char *device, json_t *bo
 
 void feed_alert(struct db *db, const struct feed *feed, const struct alert *alert)
 {
-    AUTO_FREE char *text = json_into_text(json_alert(feed->gateway, alert));
-    add_change(db, "alert", alert->device, text);
+    feed_change(db, "alert", alert->device, json_alert(feed->gateway, alert));
     if (!feed->publishing)
         return;
+    /* No name may reach the broker, and a note can hold one. */
+    struct alert published = *alert;
+    published.note[0] = '\0';
+    AUTO_FREE char *text = json_into_text(json_alert(feed->gateway, &published));
     char topic[3 * NAME_SIZE];
     text_format(topic, sizeof topic, "pacegate/%s/alerts/%s/%s", feed->gateway,
                 severity_names[alert->severity], alert->device);

@@ -10,7 +10,6 @@
 #include "storage/devices.h"
 #include "storage/episodes.h"
 
-#define NOTE_BYTES_MAX 240
 /* Well within what one alert's strip can grow to show. */
 #define SAME_SYMPTOM_US (60 * US_PER_S)
 
@@ -45,10 +44,13 @@ struct alert symptom_record(struct db *db, const struct feed *feed, const char *
     condition.present = true;
     condition.at_us = time_us;
     if (!again)
-        text_format(condition.summary, SUMMARY_SIZE, "A symptom was marked%s%s", *note ? ": " : "",
-                    note);
-    if (alerts_apply(db, device, &condition, timestamp_now(), &alert))
-        feed_alert(db, feed, &alert);
+        text_format(condition.summary, SUMMARY_SIZE, "A symptom was marked%s",
+                    *note ? ", with a note" : "");
+    if (!alerts_apply(db, device, &condition, timestamp_now(), &alert))
+        return alert;
+    if (*note)
+        alerts_set_note(db, &alert, note);
+    feed_alert(db, feed, &alert);
     return alert;
 }
 

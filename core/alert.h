@@ -5,6 +5,7 @@
 
 #define ALERT_ID_SIZE 24
 #define SUMMARY_SIZE 320
+#define NOTE_BYTES_MAX 240
 
 enum alert_kind {
     ALERT_PAUSE,
@@ -54,14 +55,21 @@ enum alert_state {
     ALERT_STATE_COUNT,
 };
 
+/* Of the signal that a rhythm was seen in, on the scale of core/records.h. */
+struct alert_quality {
+    bool known;
+    double score;
+};
+
 /* What a rule has to say about a condition, now. */
 struct condition {
     enum alert_kind kind;
     enum severity severity;
     bool present;
     int64_t started_us;
-    int64_t at_us;              /* when this was seen; the end, once it is no longer present */
-    char summary[SUMMARY_SIZE]; /* empty to keep the former words */
+    int64_t at_us;                /* when this was seen; the end, once it is no longer present */
+    char summary[SUMMARY_SIZE];   /* empty to keep the former words */
+    struct alert_quality quality; /* unknown to keep the former */
 };
 
 struct alert {
@@ -78,6 +86,8 @@ struct alert {
     int64_t acknowledged_us; /* 0 until it is acknowledged */
     char acknowledged_by[NAME_SIZE];
     char summary[SUMMARY_SIZE];
+    struct alert_quality quality;
+    char note[NOTE_BYTES_MAX + 1]; /* a person's own words, which may hold a name */
 };
 
 extern const char *const alert_kind_names[ALERT_KIND_COUNT];

@@ -10,6 +10,12 @@ struct thresholds {
     double bradycardia_s;        /* for this long */
     double tachycardia_bpm;      /* a rate above this, */
     double tachycardia_s;        /* for this long */
+    double vt_beats;             /* a ventricular run of so many is yellow, */
+    double vt_red_s;             /* and of this length red */
+    double vt_quiet_s;           /* runs less far apart are one alert */
+    double af_s, af_daily_h;     /* AF for this long at once, or in a day; 0 for never */
+    double pvc_percent, pvc_h;   /* more ventricular beats than this, in at least this long */
+    double qtc_ms;               /* a QTc above this */
     double lead_off_s;           /* an electrode off for this long */
     double silent_s;             /* nothing usable from the device for this long */
     double spo2_percent, spo2_s; /* oxygen saturation below this, for this long */

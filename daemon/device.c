@@ -3,18 +3,28 @@
 
 #include "core/memory.h"
 #include "daemon/device_state.h"
+#include "storage/episodes.h"
 #include "storage/identity.h"
 #include "storage/marks.h"
 #include "storage/recordings.h"
 #include "storage/waveform.h"
 
 #define S_PER_H 3600
+#define DAY_US (US_PER_S * S_PER_H * 24)
+/* More than can fit into a day. */
+#define DAY_EPISODES_MAX 86400
 
 static void device_free(struct device *device)
 {
     intake_end(device);
     event_store_free(device->events);
     free(device);
+}
+
+static void recall_af(void *day, int64_t id, const struct episode *episode)
+{
+    (void)id;
+    day_tally_add_af(day, episode->start_us, episode->end_us);
 }
 
 struct device_history device_history_read(struct db *db, const char *id)
@@ -28,6 +38,8 @@ struct device_history device_history_read(struct db *db, const char *id)
     struct stored_recording recording;
     if (recordings_running(db, device_id, &recording))
         history.recording_until_us = recording.span.end_us;
+    struct page day = {.range = {timestamp_now() - DAY_US, INT64_MAX}, .limit = DAY_EPISODES_MAX};
+    episodes_each(db, device_id, episode_kind_names[EPISODE_AF], &day, recall_af, &history.day);
     struct stored_channel channels[CHANNELS_MAX];
     size_t count = devices_channels(db, device_id, channels, COUNT_OF(channels));
     for (size_t i = 0; i < count; i++) {
@@ -45,6 +57,7 @@ struct device *device_open(const struct device_host *host, const struct device_c
     device->driver = driver_find(config->driver);
     device->identity = history->identity;
     device->recording_until_us = history->recording_until_us;
+    device->day = history->day;
     device->pulse = host->pulse;
     device->last_event.wall_us = history->last_event_us;
     device->logged_settings = history->settings;
@@ -70,7 +83,8 @@ struct device_history device_close(struct device *device)
                                      event_store_cursor(device->events),
                                      device->last_event.wall_us,
                                      device->recording_until_us,
-                                     device->logged_settings};
+                                     device->logged_settings,
+                                     *alert_rules_day(device->rules)};
     device_free(device);
     return history;
 }

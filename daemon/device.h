@@ -3,6 +3,7 @@
 
 #include <systemd/sd-event.h>
 
+#include "analysis/alerts/day_tally.h"
 #include "api/api.h"
 #include "daemon/ledger.h"
 
@@ -32,6 +33,7 @@ struct device_history {
     int64_t last_event_us;
     int64_t recording_until_us;
     struct parameters settings; /* as of the cursor; none if not known */
+    struct day_tally day;
 };
 
 struct device_history device_history_read(struct db *db, const char *id);

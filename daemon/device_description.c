@@ -47,6 +47,20 @@ static json_t *counters_json(const struct counters *counted)
     return counters;
 }
 
+/* By name, for each channel that is analysed. */
+static json_t *qualities_json(const struct device *device, const struct monitor_state *signal)
+{
+    json_t *qualities = json_object();
+    for (size_t i = 0; i < device->layout.channel_count; i++) {
+        const struct channel *channel = &device->layout.channels[i];
+        bool heard = device_is_receiving(device) && !(signal->off_channels & 1U << i);
+        if (channel->kind == CHANNEL_ECG || channel->kind == CHANNEL_VENTRICULAR)
+            json_object_set_new(qualities, channel->name,
+                                heard ? json_quality(signal->qualities[i]) : json_null());
+    }
+    return qualities;
+}
+
 /* What the device itself last measured. A heart rate found in its signal stands otherwise. */
 static void add_latest(const struct device *device, json_t *description)
 {
@@ -68,6 +82,7 @@ void device_describe(const struct device *device, json_t *description)
     json_object_set_new(description, "address", json_words(device->config.ble.address));
     json_object_set_new(description, "bluetooth", connection_bluetooth_json(device));
     json_object_set_new(description, "rate_confidence", pulse_json(device));
+    json_object_set_new(description, "lead_quality", qualities_json(device, &signal));
     json_object_update_new(
         description,
         json_pack("{ss so so so so so so}", "state", state_name(device, &signal), "trouble",

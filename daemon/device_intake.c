@@ -24,11 +24,23 @@ static int64_t wall_time(const struct device *device, int64_t device_us)
     return monitor_wall_time(device->monitor, device_us, timestamp_now());
 }
 
+/* Unknown while the device sends markers alone. */
+static struct alert_quality best_quality(const struct device *device)
+{
+    const struct monitor_state signal = monitor_state(device->monitor);
+    double best = 0;
+    for (size_t i = 0; i < device->layout.channel_count; i++)
+        best = MAX(best, signal.qualities[i]);
+    return (struct alert_quality){best > 0, best};
+}
+
 static void on_pacing_condition(void *context, const struct condition *condition)
 {
     struct condition timed = *condition;
     timed.started_us = wall_time(context, condition->started_us);
     timed.at_us = wall_time(context, condition->at_us);
+    if (condition->present && (condition->kind == ALERT_VF || condition->kind == ALERT_VT))
+        timed.quality = best_quality(context);
     on_condition(context, &timed);
 }
 
@@ -56,6 +68,7 @@ bool intake_begin(struct device *device, const struct signal_layout *layout, int
         device->recorder = recorder_new(device->ledger.writer, device->config.id, &device->layout);
         device->rules = alert_rules_new(&device->layout, &device->config.thresholds,
                                         (struct condition_sink){device, on_condition});
+        *alert_rules_day(device->rules) = device->day;
         device->monitor =
             monitor_new((struct monitor_parts){&device->layout, &device->config.thresholds,
                                                &device->ledger, device->recorder, device->rules},
@@ -78,6 +91,8 @@ void intake_end(struct device *device)
     device->motion = NULL;
     pacing_monitor_free(device->pacing);
     monitor_free(device->monitor);
+    if (device->rules)
+        device->day = *alert_rules_day(device->rules);
     alert_rules_free(device->rules);
     if (device->recorder)
         recorder_free(device->recorder);
@@ -197,6 +212,8 @@ static struct event_cursor on_identified(void *context, const struct device_iden
     event_store_free(device->events);
     if (afresh)
         intake_end(device);
+    if (!same)
+        device->day = (struct day_tally){0};
     ledger_identify(&device->ledger, device->config.driver, identity);
     device->events =
         event_store_new(device->ledger.writer, device->ledger.feed, device->config.id, cursor);

@@ -55,6 +55,7 @@ struct device {
     struct device_identity identity;
     struct signal_layout layout;
     struct recorder *recorder;
+    struct day_tally day; /* while there are no rules to hold it */
     struct alert_rules *rules;
     struct monitor *monitor;
     struct pacing_monitor *pacing;

@@ -83,6 +83,7 @@ static void on_intervals(void *context, const struct interval_report *found)
     report.start_us = wall_time(monitor, found->start_us);
     report.end_us = wall_time(monitor, found->end_us);
     recorder_intervals(monitor->parts.recorder, &report);
+    alert_rules_intervals(monitor->parts.rules, &report);
 }
 
 struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
@@ -313,10 +314,13 @@ struct monitor_state monitor_state(const struct monitor *monitor)
 {
     if (!monitor->running)
         return (struct monitor_state){.end_us = monitor->earliest_us};
-    return (struct monitor_state){.lead_off = monitor->off != 0,
+    struct monitor_state state = {.lead_off = monitor->off != 0,
                                   .off_channels = monitor->off,
                                   .heart_rate_bpm =
                                       monitor->analyzer ? analyzer_rate_bpm(monitor->analyzer) : 0,
                                   .measured_hz = monitor->clock.measured_hz,
                                   .end_us = sample_clock_end(&monitor->clock)};
+    for (size_t i = 0; monitor->analyzer && i < monitor->parts.layout->channel_count; i++)
+        state.qualities[i] = analyzer_lead_quality(monitor->analyzer, i);
+    return state;
 }

@@ -59,10 +59,11 @@ void monitor_interrupt(struct monitor *monitor, enum gap_cause cause);
 
 struct monitor_state {
     bool lead_off;
-    unsigned off_channels; /* a bit for each */
-    double heart_rate_bpm; /* 0 when it is not known */
-    double measured_hz;    /* the frames that really come each second; 0 when not known */
-    int64_t end_us;        /* of the signal so far */
+    unsigned off_channels;          /* a bit for each */
+    double heart_rate_bpm;          /* 0 when it is not known */
+    double measured_hz;             /* the frames that really come each second; 0 when not known */
+    int64_t end_us;                 /* of the signal so far */
+    double qualities[CHANNELS_MAX]; /* 0 for a channel that is missing or is no lead */
 };
 
 struct monitor_state monitor_state(const struct monitor *monitor);

@@ -39,20 +39,31 @@ json_t *json_words(const char *text)
     return *copy ? json_string(copy) : json_null();
 }
 
+json_t *json_quality(double score)
+{
+    return json_pack("{ss so}", "level", quality_name(score), "score",
+                     json_number(floor(score * 100) / 100));
+}
+
 json_t *json_alert(const char *gateway, const struct alert *alert)
 {
     json_t *strip = json_pack("{so so so}", "from", json_time(alert->strip_from_us), "to",
                               json_time(alert->strip_to_us), "url",
                               json_sprintf("/api/v1/alerts/%s/strip", alert->id));
-    return json_pack("{ss ss ss ss ss ss sI so so so so so so so}", "id", alert->id, "gateway",
-                     gateway, "device", alert->device, "kind", alert_kind_names[alert->kind],
-                     "severity", severity_names[alert->severity], "state",
-                     alert_state_names[alert->state], "revision", (json_int_t)alert->revision,
-                     "started", json_time(alert->started_us), "updated",
-                     json_time(alert->updated_us), "ended", json_time_or_null(alert->ended_us),
-                     "summary", json_words(alert->summary), "strip", strip, "acknowledged",
-                     json_time_or_null(alert->acknowledged_us), "acknowledged_by",
-                     json_words(alert->acknowledged_by));
+    json_t *object = json_pack(
+        "{ss ss ss ss ss ss sI so so so so so so so}", "id", alert->id, "gateway", gateway,
+        "device", alert->device, "kind", alert_kind_names[alert->kind], "severity",
+        severity_names[alert->severity], "state", alert_state_names[alert->state], "revision",
+        (json_int_t)alert->revision, "started", json_time(alert->started_us), "updated",
+        json_time(alert->updated_us), "ended", json_time_or_null(alert->ended_us), "summary",
+        json_words(alert->summary), "strip", strip, "acknowledged",
+        json_time_or_null(alert->acknowledged_us), "acknowledged_by",
+        json_words(alert->acknowledged_by));
+    json_object_set_new(object, "signal_quality",
+                        alert->quality.known ? json_quality(alert->quality.score) : json_null());
+    if (alert->note[0])
+        json_object_set_new(object, "note", json_words(alert->note));
+    return object;
 }
 
 json_t *json_beat(const struct beat *beat)

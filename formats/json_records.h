@@ -19,6 +19,7 @@ json_t *json_measure(double value);
 /* Whatever the bytes: what is not printable UTF-8 becomes '?'. null for an empty text. */
 json_t *json_words(const char *text);
 
+json_t *json_quality(double score);
 json_t *json_alert(const char *gateway, const struct alert *alert);
 json_t *json_beat(const struct beat *beat);
 json_t *json_episode(int64_t id, const struct episode *episode);

@@ -14,8 +14,8 @@
 
 #define FIELDS                                                                                     \
     "id, device, kind, severity, state, revision, started_us, updated_us, ended_us,"               \
-    " strip_from_us, strip_to_us, acknowledged_us, acknowledged_by, summary"
-#define SEQ_COLUMN 14
+    " strip_from_us, strip_to_us, acknowledged_us, acknowledged_by, summary, quality, note"
+#define SEQ_COLUMN 16
 
 static void read_row(const struct rows *rows, struct alert *alert)
 {
@@ -30,11 +30,13 @@ static void read_row(const struct rows *rows, struct alert *alert)
         .strip_from_us = sql_int(rows, 9),
         .strip_to_us = sql_int(rows, 10),
         .acknowledged_us = sql_int(rows, 11),
+        .quality = {sql_real(rows, 14) >= 0, MAX(sql_real(rows, 14), 0)},
     };
     text_copy(alert->id, sizeof alert->id, sql_text(rows, 0));
     text_copy(alert->device, sizeof alert->device, sql_text(rows, 1));
     text_copy(alert->acknowledged_by, sizeof alert->acknowledged_by, sql_text(rows, 12));
     text_copy(alert->summary, sizeof alert->summary, sql_text(rows, 13));
+    text_copy(alert->note, sizeof alert->note, sql_text(rows, 15));
 }
 
 static bool read_one(struct rows *rows, struct alert *alert)
@@ -51,15 +53,16 @@ static void save_revision(struct db *db, struct alert *alert, int64_t now_us)
     alert->updated_us = now_us;
     SQL_RUN(db,
             "INSERT INTO alerts (" FIELDS ")"
-            " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)"
+            " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16)"
             " ON CONFLICT (id) DO UPDATE SET severity = ?4, state = ?5, revision = ?6,"
             " updated_us = ?8, ended_us = ?9, strip_to_us = ?11, acknowledged_us = ?12,"
-            " acknowledged_by = ?13, summary = ?14",
+            " acknowledged_by = ?13, summary = ?14, quality = ?15",
             TEXT(alert->id), TEXT(alert->device), TEXT(alert_kind_names[alert->kind]),
             TEXT(severity_names[alert->severity]), TEXT(alert_state_names[alert->state]),
             INT(alert->revision), INT(alert->started_us), INT(alert->updated_us),
             INT(alert->ended_us), INT(alert->strip_from_us), INT(alert->strip_to_us),
-            INT(alert->acknowledged_us), TEXT(alert->acknowledged_by), TEXT(alert->summary));
+            INT(alert->acknowledged_us), TEXT(alert->acknowledged_by), TEXT(alert->summary),
+            REAL(alert->quality.known ? alert->quality.score : -1), TEXT(alert->note));
 }
 
 static bool find_unresolved(struct db *db, const char *device, enum alert_kind kind,
@@ -109,10 +112,18 @@ bool alerts_apply(struct db *db, const char *device, const struct condition *con
     }
     if (condition->summary[0])
         text_copy(alert->summary, sizeof alert->summary, condition->summary);
+    if (condition->quality.known)
+        alert->quality = condition->quality;
     alert->strip_to_us = MIN(MAX(alert->strip_to_us, condition->at_us + STRIP_MARGIN_US),
                              alert->strip_from_us + STRIP_MAX_US);
     save_revision(db, alert, now_us);
     return true;
+}
+
+void alerts_set_note(struct db *db, struct alert *alert, const char *note)
+{
+    text_copy(alert->note, sizeof alert->note, note);
+    SQL_RUN(db, "UPDATE alerts SET note = ? WHERE id = ?", TEXT(alert->note), TEXT(alert->id));
 }
 
 bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, int64_t now_us)

@@ -11,6 +11,9 @@
 bool alerts_apply(struct db *db, const char *device, const struct condition *condition,
                   int64_t now_us, struct alert *alert) MUST_USE;
 
+/* Adds to the revision that was just made. */
+void alerts_set_note(struct db *db, struct alert *alert, const char *note);
+
 /* Records who has seen it; a resolved alert stays resolved. False when someone already has. */
 bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by,
                         int64_t now_us) MUST_USE;

@@ -109,8 +109,12 @@ static const char format_1[] =
     "CREATE TABLE changes (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
     " type TEXT NOT NULL, device TEXT NOT NULL, body TEXT NOT NULL) STRICT;";
 
+/* A quality below 0 is unknown. */
+static const char format_2[] = "ALTER TABLE alerts ADD COLUMN quality REAL NOT NULL DEFAULT -1;"
+                               "ALTER TABLE alerts ADD COLUMN note TEXT NOT NULL DEFAULT '';";
+
 /* Entry n takes format n to format n + 1. A released entry is never edited. */
-static const char *const migrations[] = {format_1};
+static const char *const migrations[] = {format_1, format_2};
 static const int64_t format_today = COUNT_OF(migrations);
 
 void schema_check(struct db *db, enum db_access access)

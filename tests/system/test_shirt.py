@@ -127,7 +127,8 @@ def test_a_symptom_is_marked_through_the_api(gateway, chest):
     assert not gateway.alerts(kind="symptom")
     assert post(None).body["summary"] == "A symptom was marked"
     for note in ["dizzy <b>é</b>", "x" * 240]:
-        assert post({"note": note}).body["summary"] == f"A symptom was marked: {note}"
+        alert = post({"note": note}).body
+        assert (alert["summary"], alert["note"]) == ("A symptom was marked, with a note", note)
     assert len(gateway.alerts(kind="symptom")) == 3
     assert len(gateway.items("devices/chest/episodes", kind="symptom")) == 3
 

@@ -1,6 +1,6 @@
 formats_sources = files(
   'channel.c', 'input_file.c', 'json_followup.c', 'json_programming.c', 'json_records.c', 'recording.c',
-  'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
+  'wfdb/annotations.c', 'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
 )
 
 formats = declare_dependency(

@@ -1,15 +1,24 @@
 /* `pacegate analyze`: runs recordings through the analysis that a live device gets. */
+#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "analysis/analyzer.h"
 #include "core/memory.h"
 #include "daemon/cli/command.h"
+#include "daemon/cli/progress.h"
 #include "daemon/cli/report.h"
 #include "formats/channel.h"
 #include "formats/recording.h"
+#include "formats/wfdb/annotations.h"
 
 #define CHUNK_FRAMES 1024
+
+struct choices {
+    bool json;
+    const char *signal, *annotations; /* NULL when not given */
+};
 
 static void on_beat(void *report, const struct beat *beat)
 {
@@ -45,10 +54,13 @@ static bool analyze(struct recording *recording, struct report *report, struct e
     int64_t total = 0;
     size_t count;
     bool read;
+    struct progress progress = progress_begin(report->source->name, report->source->frame_count);
     while ((read = recording_read(recording, frames, CHUNK_FRAMES, &count, error)) && count > 0) {
         analyzer_feed(analyzer, frames, count);
         total += (int64_t)count;
+        progress_show(&progress, total);
     }
+    progress_end(&progress);
     analyzer_flush(analyzer);
     report->summary = analyzer_summary(analyzer);
     analyzer_free(analyzer);
@@ -56,16 +68,33 @@ static bool analyze(struct recording *recording, struct report *report, struct e
     return read;
 }
 
-/* Prints nothing for a file that fails, even part of the way through. */
-static bool analyze_file(const char *path, const char *signal, bool json, struct error *error)
+/* Never over another file, which may be a record's reference labels. */
+static bool write_annotations(const struct report *report, const char *path, struct error *error)
 {
-    AUTO_CLOSE_RECORDING struct recording *recording = recording_open(path, signal, error);
+    FILE *stream = fopen(path, "wbxe");
+    if (!stream)
+        return FAIL(error, "cannot create %s: %s", path, strerror(errno));
+    wfdb_annotations_write(stream, report->source->layout.rate_hz, report->beats, report->beat_count, report->episodes, report->episode_count);
+    bool failed = ferror(stream);
+    if (fclose(stream) == 0 && !failed)
+        return true;
+    error_format(error, "cannot write %s: %s", path, strerror(errno));
+    remove(path);
+    return false;
+}
+
+/* Prints nothing for a file that fails, even part of the way through. */
+static bool analyze_file(const char *path, const struct choices *choices, struct error *error)
+{
+    AUTO_CLOSE_RECORDING struct recording *recording = recording_open(path, choices->signal, error);
     if (!recording)
         return false;
     CLEANUP(report_clear) struct report report = {.source = recording_info(recording)};
     if (!analyze(recording, &report, error))
         return false;
-    (json ? report_print_json : report_print_summary)(&report);
+    if (choices->annotations && !write_annotations(&report, choices->annotations, error))
+        return false;
+    (choices->json ? report_print_json : report_print_summary)(&report);
     fflush(stdout);
     return true;
 }
@@ -75,25 +104,29 @@ static int run(const struct invocation *invocation)
     static const struct option options[] = {
         {"json", no_argument, NULL, 'j'},
         {"signal", required_argument, NULL, 's'},
+        {"annotations", required_argument, NULL, 'a'},
         {0},
     };
-    bool json = false;
-    const char *signal = NULL;
+    struct choices choices = {0};
     for (int option;
          (option = getopt_long(invocation->argc, invocation->argv, "", options, NULL)) != -1;) {
         if (option == 'j')
-            json = true;
+            choices.json = true;
         else if (option == 's')
-            signal = optarg;
+            choices.signal = optarg;
+        else if (option == 'a')
+            choices.annotations = optarg;
         else
             return EXIT_USAGE;
     }
     if (optind == invocation->argc)
         return command_misused(invocation, "name at least one recording");
+    if (choices.annotations && optind + 1 < invocation->argc)
+        return command_misused(invocation, "--annotations takes one recording at a time");
     int status = EXIT_SUCCESS;
     for (char **path = invocation->argv + optind; *path; path++) {
         struct error error;
-        if (!analyze_file(*path, signal, json, &error)) {
+        if (!analyze_file(*path, &choices, &error)) {
             error_prefix(&error, "%s", *path);
             status = command_failed(&error);
         }
@@ -103,10 +136,12 @@ static int run(const struct invocation *invocation)
 
 const struct command analyze_command = {
     .name = "analyze",
-    .arguments = "[--json] [--signal NAME] FILE...",
+    .arguments = "[--json] [--signal NAME] [--annotations OUT] FILE...",
     .summary = "find the beats and episodes in recordings; needs no daemon or settings",
     .details = "  FILE           a WFDB record: its .hea, its .dat, or its name with no extension\n"
                "  --json         a line of JSON for each file, in place of the summary\n"
-               "  --signal NAME  use only this signal (default: every ECG signal)\n",
+               "  --signal NAME  use only this signal (default: every ECG signal)\n"
+"  --annotations OUT\n"
+"                 also write a WFDB annotation file, which must not exist yet\n",
     .run = run,
 };

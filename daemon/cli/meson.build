@@ -4,6 +4,6 @@ programs += {'pacegate': {
     'ack.c', 'alerts.c', 'analyze.c', 'client.c', 'command.c', 'database.c', 'devices.c', 'key.c',
     'main.c', 'interrogate.c', 'offline.c', 'online.c', 'program.c', 'report.c', 'status.c',
     'scan.c', 'scan_bluetooth.c', 'scan_ports.c',
-    'table.c', 'token.c'),
+    'progress.c', 'table.c', 'token.c'),
   'dependencies': [analysis, api, config, core, daemon_common, formats, storage, transports],
 }}

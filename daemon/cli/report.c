@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "analysis/hrv.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
 
@@ -47,6 +48,44 @@ static void print_measure(const char *opening, double value)
         printf("%s: null", opening);
 }
 
+/* Each is below 0 where it cannot be measured. */
+struct variability {
+    double sdnn_ms, rmssd_ms;
+};
+
+/* Of the sinus node, so AF and the like are left out even where their beats look normal. */
+static struct variability variability_of(const struct report *report)
+{
+    struct hrv hrv = {0};
+    size_t next = 0;
+    int64_t excluded_until_us = -1;
+    for (size_t i = 0; i < report->beat_count; i++) {
+        struct beat beat = report->beats[i];
+        for (; next < report->episode_count && report->episodes[next].start_us <= beat.time_us; next++) {
+            const struct episode *episode = &report->episodes[next];
+            if (episode->kind != EPISODE_BRADYCARDIA && episode->kind != EPISODE_TACHYCARDIA)
+                excluded_until_us = MAX(excluded_until_us, episode->end_us);
+        }
+        if (beat.time_us <= excluded_until_us)
+            beat.class = BEAT_UNKNOWN;
+        hrv_feed(&hrv, &beat);
+    }
+    struct variability result;
+    if (!hrv_sdnn_ms(&hrv, &result.sdnn_ms))
+        result.sdnn_ms = -1;
+    if (!hrv_rmssd_ms(&hrv, &result.rmssd_ms))
+        result.rmssd_ms = -1;
+    return result;
+}
+
+static void print_variability(const char *opening, double value_ms)
+{
+    if (value_ms >= 0)
+        printf("%s: %.1f", opening, value_ms);
+    else
+        printf("%s: null", opening);
+}
+
 /* Printed as it goes: a week's beats as a jansson tree would take hundreds of megabytes. */
 void report_print_json(const struct report *report)
 {
@@ -69,7 +108,10 @@ void report_print_json(const struct report *report)
     print_measure(", \"qrs_ms\"", intervals->qrs_ms);
     print_measure(", \"qt_ms\"", intervals->qt_ms);
     print_measure(", \"qtc_ms\"", intervals->qtc_ms);
-    fputs("}, \"hrv\": {\"sdnn_ms\": null, \"rmssd_ms\": null}, \"findings\": [", stdout);
+    const struct variability variability = variability_of(report);
+    print_variability("}, \"hrv\": {\"sdnn_ms\"", variability.sdnn_ms);
+    print_variability(", \"rmssd_ms\"", variability.rmssd_ms);
+    fputs("}, \"findings\": [", stdout);
     for (size_t i = 0, count = 0; i < FINDING_COUNT; i++)
         if (report->summary.findings[i])
             printf("%s\"%s\"", count++ ? ", " : "", finding_names[i]);
@@ -94,6 +136,55 @@ static void print_beats(const struct report *report)
     if (interval_count > 0)
         printf(", mean rate %.0f/min", MS_PER_MINUTE * (double)interval_count / sum_ms);
     putchar('\n');
+}
+
+static void print_classes(const struct report *report)
+{
+    static const struct {
+        enum beat_class class;
+        const char *words;
+    } classes[] = {
+        {BEAT_NORMAL, "normal"},           {BEAT_SUPRAVENTRICULAR, "supraventricular"},
+        {BEAT_VENTRICULAR, "ventricular"}, {BEAT_FUSION, "fusion"},
+        {BEAT_UNKNOWN, "paced or unknown"},
+    };
+    size_t shown = 0;
+    for (size_t row = 0; row < COUNT_OF(classes); row++) {
+        size_t count = 0;
+        for (size_t i = 0; i < report->beat_count; i++)
+            count += report->beats[i].class == classes[row].class;
+        if (count > 0)
+            printf("%s%zu %s (%.1f%%)", shown++ ? ", " : "  classes: ", count, classes[row].words,
+                   100 * (double)count / (double)report->beat_count);
+    }
+    if (shown > 0)
+        putchar('\n');
+}
+
+static void print_measures(const struct report *report)
+{
+    static const char *const names[] = {"PR", "QRS", "QT", "QTc"};
+    const struct ecg_intervals *intervals = &report->summary.intervals;
+    const double values_ms[] = {intervals->pr_ms, intervals->qrs_ms, intervals->qt_ms, intervals->qtc_ms};
+    size_t shown = 0;
+    fputs("  intervals:", stdout);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (values_ms[i] > 0)
+            printf("%s %s %.0f ms", shown++ ? "," : "", names[i], values_ms[i]);
+    puts(shown ? "" : " not measurable");
+    const struct variability variability = variability_of(report);
+    if (variability.rmssd_ms >= 0)
+        printf("  variability: SDNN %.0f ms, RMSSD %.0f ms\n", variability.sdnn_ms, variability.rmssd_ms);
+}
+
+static void print_findings(const struct report *report)
+{
+    size_t shown = 0;
+    fputs("  findings:", stdout);
+    for (size_t i = 0; i < FINDING_COUNT; i++)
+        if (report->summary.findings[i])
+            printf("%s %s", shown++ ? "," : "", finding_names[i]);
+    puts(shown ? "" : " none of those looked for");
 }
 
 static void print_episodes_of_kind(const struct report *report, enum episode_kind kind)
@@ -131,8 +222,11 @@ void report_print_summary(const struct report *report)
             printf(", %s", layout->channels[i].name);
     putchar('\n');
     print_beats(report);
+    print_classes(report);
     for (enum episode_kind kind = 0; kind < EPISODE_KIND_COUNT; kind++)
         print_episodes_of_kind(report, kind);
     if (report->episode_count == 0)
         puts("  no episodes found");
+    print_measures(report);
+    print_findings(report);
 }

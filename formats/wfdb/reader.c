@@ -235,13 +235,31 @@ static bool read_frame(struct wfdb *wfdb, int32_t *frame, struct error *error)
     return true;
 }
 
+/* The block of a lone file already holds frames. Copies up to `most`, and returns how many. */
+static size_t copy_frames(struct wfdb *wfdb, int32_t *frames, size_t most)
+{
+    struct signal_file *file = wfdb->files;
+    if (wfdb->file_count > 1 || file->format->differences)
+        return 0;
+    size_t count = MIN(most, (file->block_count - file->block_used) / file->signal_count);
+    memcpy(frames, file->block + file->block_used, count * file->signal_count * sizeof *frames);
+    file->block_used += count * file->signal_count;
+    return count;
+}
+
 static bool wfdb_read(void *state, int32_t *frames, size_t capacity, size_t *count,
                       struct error *error)
 {
     struct wfdb *wfdb = state;
-    for (*count = 0; *count < capacity && wfdb->frames_left > 0; ++*count, wfdb->frames_left--)
-        if (!read_frame(wfdb, frames + *count * wfdb->header.signal_count, error))
+    for (*count = 0; *count < capacity && wfdb->frames_left > 0;) {
+        int32_t *next = frames + *count * wfdb->header.signal_count;
+        size_t taken = copy_frames(wfdb, next, capacity - *count);
+        if (taken == 0 && !read_frame(wfdb, next, error))
             return false;
+        taken = MAX(taken, 1);
+        *count += taken;
+        wfdb->frames_left -= (int64_t)taken;
+    }
     return true;
 }
 

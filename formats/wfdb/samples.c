@@ -89,20 +89,42 @@ int64_t wfdb_format_samples(const struct wfdb_format *format, int64_t bytes)
     return bytes / group_bytes(format) * format->group_samples + odd;
 }
 
+static inline int32_t to_sample(uint32_t bits, uint32_t sign, bool marks_invalid)
+{
+    bits &= sign | (sign - 1);
+    return bits == sign && marks_invalid ? SAMPLE_MISSING : (int32_t)((int64_t)(bits ^ sign) - sign);
+}
+
+/* Nearly every recording is in format 212 or 16, so these get loops with nothing left to look up.
+ * Returns how many samples it decoded, in whole groups. */
+static size_t decode_common(int32_t number, const uint8_t *bytes, size_t count, int32_t *samples)
+{
+    size_t done = 0;
+    for (; number == 212 && done + 2 <= count; done += 2, bytes += 3) {
+        uint32_t group = bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16;
+        samples[done] = to_sample(packed_212(group, 0), 0x800, true);
+        samples[done + 1] = to_sample(packed_212(group, 1), 0x800, true);
+    }
+    for (; number == 16 && done < count; done++, bytes += 2)
+        samples[done] = to_sample(bytes[0] | (uint32_t)bytes[1] << 8, 0x8000, true);
+    return done;
+}
+
 void wfdb_format_decode(const struct wfdb_format *format, const uint8_t *bytes, size_t count,
                         int32_t *samples)
 {
     const uint32_t sign = UINT32_C(1) << (format->bits - 1);
+    size_t done = decode_common(format->number, bytes, count, samples);
+    bytes += wfdb_format_bytes(format, (int64_t)done);
+    samples += done;
+    count -= done;
     while (count > 0) {
         unsigned present = (unsigned)MIN(count, format->group_samples);
         uint32_t group = 0;
         for (unsigned i = 0; i < format->bytes_for[present - 1]; i++)
             group |= (uint32_t)*bytes++ << (8 * i);
-        for (unsigned i = 0; i < present; i++) {
-            uint32_t bits = format->extract(group, i) & (sign | (sign - 1));
-            bool invalid = bits == sign && !format->differences;
-            *samples++ = invalid ? SAMPLE_MISSING : (int32_t)((int64_t)(bits ^ sign) - sign);
-        }
+        for (unsigned i = 0; i < present; i++)
+            *samples++ = to_sample(format->extract(group, i), sign, !format->differences);
         count -= present;
     }
 }

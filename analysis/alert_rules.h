@@ -7,12 +7,12 @@
 
 #include "analysis/alerts/day_tally.h"
 #include "core/alert.h"
-#include "core/findings.h"
 #include "core/records.h"
 #include "core/signal.h"
 #include "core/thresholds.h"
 
 struct alert_rules;
+struct interval_report;
 
 struct condition_sink {
     void *context;

@@ -1,5 +1,6 @@
 /* The long_qt alert: a long QTc in several measurements that can be trusted. */
 #include "analysis/alerts/state.h"
+#include "core/findings.h"
 
 #define CONFIRMING_REPORTS 3
 /* Reports further apart than this do not confirm each other. */

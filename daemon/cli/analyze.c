@@ -74,7 +74,8 @@ static bool write_annotations(const struct report *report, const char *path, str
     FILE *stream = fopen(path, "wbxe");
     if (!stream)
         return FAIL(error, "cannot create %s: %s", path, strerror(errno));
-    wfdb_annotations_write(stream, report->source->layout.rate_hz, report->beats, report->beat_count, report->episodes, report->episode_count);
+    wfdb_annotations_write(stream, report->source->layout.rate_hz, report->beats,
+                           report->beat_count, report->episodes, report->episode_count);
     bool failed = ferror(stream);
     if (fclose(stream) == 0 && !failed)
         return true;
@@ -141,7 +142,7 @@ const struct command analyze_command = {
     .details = "  FILE           a WFDB record: its .hea, its .dat, or its name with no extension\n"
                "  --json         a line of JSON for each file, in place of the summary\n"
                "  --signal NAME  use only this signal (default: every ECG signal)\n"
-"  --annotations OUT\n"
-"                 also write a WFDB annotation file, which must not exist yet\n",
+               "  --annotations OUT\n"
+               "                 also write a WFDB annotation file, which must not exist yet\n",
     .run = run,
 };

@@ -61,7 +61,8 @@ static struct variability variability_of(const struct report *report)
     int64_t excluded_until_us = -1;
     for (size_t i = 0; i < report->beat_count; i++) {
         struct beat beat = report->beats[i];
-        for (; next < report->episode_count && report->episodes[next].start_us <= beat.time_us; next++) {
+        for (; next < report->episode_count && report->episodes[next].start_us <= beat.time_us;
+             next++) {
             const struct episode *episode = &report->episodes[next];
             if (episode->kind != EPISODE_BRADYCARDIA && episode->kind != EPISODE_TACHYCARDIA)
                 excluded_until_us = MAX(excluded_until_us, episode->end_us);
@@ -144,8 +145,10 @@ static void print_classes(const struct report *report)
         enum beat_class class;
         const char *words;
     } classes[] = {
-        {BEAT_NORMAL, "normal"},           {BEAT_SUPRAVENTRICULAR, "supraventricular"},
-        {BEAT_VENTRICULAR, "ventricular"}, {BEAT_FUSION, "fusion"},
+        {BEAT_NORMAL, "normal"},
+        {BEAT_SUPRAVENTRICULAR, "supraventricular"},
+        {BEAT_VENTRICULAR, "ventricular"},
+        {BEAT_FUSION, "fusion"},
         {BEAT_UNKNOWN, "paced or unknown"},
     };
     size_t shown = 0;
@@ -165,7 +168,8 @@ static void print_measures(const struct report *report)
 {
     static const char *const names[] = {"PR", "QRS", "QT", "QTc"};
     const struct ecg_intervals *intervals = &report->summary.intervals;
-    const double values_ms[] = {intervals->pr_ms, intervals->qrs_ms, intervals->qt_ms, intervals->qtc_ms};
+    const double values_ms[] = {intervals->pr_ms, intervals->qrs_ms, intervals->qt_ms,
+                                intervals->qtc_ms};
     size_t shown = 0;
     fputs("  intervals:", stdout);
     for (size_t i = 0; i < COUNT_OF(names); i++)
@@ -174,7 +178,8 @@ static void print_measures(const struct report *report)
     puts(shown ? "" : " not measurable");
     const struct variability variability = variability_of(report);
     if (variability.rmssd_ms >= 0)
-        printf("  variability: SDNN %.0f ms, RMSSD %.0f ms\n", variability.sdnn_ms, variability.rmssd_ms);
+        printf("  variability: SDNN %.0f ms, RMSSD %.0f ms\n", variability.sdnn_ms,
+               variability.rmssd_ms);
 }
 
 static void print_findings(const struct report *report)

@@ -92,7 +92,8 @@ int64_t wfdb_format_samples(const struct wfdb_format *format, int64_t bytes)
 static inline int32_t to_sample(uint32_t bits, uint32_t sign, bool marks_invalid)
 {
     bits &= sign | (sign - 1);
-    return bits == sign && marks_invalid ? SAMPLE_MISSING : (int32_t)((int64_t)(bits ^ sign) - sign);
+    return bits == sign && marks_invalid ? SAMPLE_MISSING
+                                         : (int32_t)((int64_t)(bits ^ sign) - sign);
 }
 
 /* Nearly every recording is in format 212 or 16, so these get loops with nothing left to look up.

@@ -10,6 +10,8 @@ import time
 from collections import namedtuple
 from pathlib import Path
 
+import analyze_figures
+
 BUILD = Path(os.environ.get("PACEGATE_BUILD", Path(__file__).resolve().parents[2] / "build"))
 DAY_S = 86400
 
@@ -34,16 +36,26 @@ MEASURES = [
     Measure("the same in complete block", "s", 5, lambda: day_of_ddd_s("complete-block")),
     Measure("the same in atrial fibrillation", "s", 5, lambda: day_of_ddd_s("af")),
 ]
+if analyze_figures.RECORD.exists():
+    MEASURES += [
+        Measure("analyze --json on mitdb 208, instructions", "a frame", 900,
+                analyze_figures.instructions_a_frame),
+        # A beat's result takes 24 bytes, and its share of the episodes a few more.
+        Measure("a day of it, more memory than half an hour", "B a beat", 32,
+                analyze_figures.growth_bytes_a_beat),
+    ]
+else:
+    print(f"SKIPPED the measures of analyze: there is no {analyze_figures.RECORD}")
 
 
 def main():
     width = max(len(measure.name) for measure in MEASURES)
-    print(f"{'measure':{width}}  {'target':14}result")
+    print(f"{'measure':{width}}  {'target':19}result")
     missed = False
     for name, unit, under, take in MEASURES:
         value = take()
         missed |= value >= under
-        print(f"{name:{width}}  {f'under {under} {unit}':14}{value:.2f} {unit}"
+        print(f"{name:{width}}  {f'under {under} {unit}':19}{value:.2f} {unit}"
               f"{'  MISSED' if value >= under else ''}", flush=True)
     return int(missed)
 

@@ -58,9 +58,11 @@ def test_a_pause_is_listed_once(tmp_path):
     record = write_record(tmp_path / "pause", {"II": ecg(STEADY[:20] + STEADY[24:])})
     assert analyze(record)[0]["episodes"] == [
         pytest.approx({"kind": "pause", "start": STEADY[19], "end": STEADY[24]}, abs=0.05)]
-    assert run("pacegate", "analyze", record).stdout.splitlines() == [
-        "pause: 0:00:30 at 250 Hz, II", "  beats: 33, mean rate 67/min",
-        "  pause: 4.0 s at 0:00:16"]
+    lines = run("pacegate", "analyze", record).stdout.splitlines()
+    assert lines[:2] == ["pause: 0:00:30 at 250 Hz, II", "  beats: 33, mean rate 67/min"]
+    assert lines[3] == "  pause: 4.0 s at 0:00:16"
+    assert [line.split(":")[0].strip() for line in lines[2:]] == [
+        "classes", "pause", "intervals", "variability", "findings"]
 
 
 def test_invalid_samples_are_no_pause(tmp_path):

@@ -8,7 +8,7 @@ static bool apply(const char *device, bool present, enum severity severity, int 
                   const char *summary)
 {
     struct condition condition = {ALERT_PAUSE, severity, present, T0_US, T0_US + at_s * US_PER_S,
-                                  ""};
+                                  "",          {0}};
     text_copy(condition.summary, sizeof condition.summary, summary);
     return alerts_apply(db, device, &condition, condition.at_us, &alert);
 }

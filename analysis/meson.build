@@ -17,6 +17,7 @@ analysis = declare_dependency(
     'intervals/representative.c',
     'alerts/af.c', 'alerts/day_tally.c', 'alerts/long_qt.c', 'alerts/pvc_burden.c',
     'alerts/state.c', 'alerts/technical.c', 'alerts/ventricular.c',
+    'classes/templates.c', 'classes/vt_runs.c', 'classes/weights.c',
     'pacing/burden.c', 'pacing/cross_check.c', 'pacing/fast_ventricle.c', 'pacing/findings.c',
     'pacing/loop_watch.c', 'pacing/pacing_monitor.c', 'pacing/program.c', 'pacing/rate_limits.c',
     'pacing/readings.c', 'pacing/situation.c', 'pacing/trace.c',

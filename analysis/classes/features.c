@@ -6,6 +6,10 @@
 #define INTERVAL_GUESS_MS 800.0f
 #define INTERVAL_MOST_MS 2000.0f
 #define FAST_MS 600
+#define EARLY (-0.2f)
+#define GRADUAL 0.15f
+#define GRADUAL_MEMORY_BEATS 6.0f
+#define SUDDEN_MEMORY_BEATS 80.0f
 #define USUAL_MEMORY_BEATS 300.0f
 /* Distances and irregularities below these mean nothing. */
 #define DISTANCE_LEAST 0.01f
@@ -43,6 +47,10 @@ static void note_interval(struct feature_finder *finder, float interval_ms)
     finder->interval_count = MIN(finder->interval_count + 1, FEATURE_INTERVALS);
     finder->usual_beats = MIN(finder->usual_beats + 1, USUAL_MEMORY_BEATS);
     finder->usual_ms += (interval_ms - finder->usual_ms) / finder->usual_beats;
+    float change_ms = interval_ms - finder->steady_ms;
+    float memory =
+        fabsf(change_ms) < GRADUAL * finder->steady_ms ? GRADUAL_MEMORY_BEATS : SUDDEN_MEMORY_BEATS;
+    finder->steady_ms += change_ms / MIN(memory, finder->usual_beats);
 }
 
 static void describe_timing(struct feature_finder *finder, float before_ms, float after_ms,
@@ -74,6 +82,9 @@ static void describe_timing(struct feature_finder *finder, float before_ms, floa
     values[FEATURE_TO_MEDIAN] = traits[TRAIT_LATENESS] = logf(before / median_ms);
     values[FEATURE_TO_LONG] = logf(before / sorted[count * 3 / 4]);
     values[FEATURE_TO_USUAL] = logf(before / finder->usual_ms);
+    values[FEATURE_TO_STEADY] = logf(before / finder->steady_ms);
+    values[FEATURE_PREVIOUS_TO_STEADY] = logf(recent[0] / finder->steady_ms);
+    values[FEATURE_NEXT_TO_STEADY] = logf(after / finder->steady_ms);
     values[FEATURE_NEXT_TO_MEDIAN] = logf(after / median_ms);
     values[FEATURE_PAIR_TO_MEDIAN] = logf((before + after) / 2 / median_ms);
     values[FEATURE_IRREGULARITY] = logf(irregularity);
@@ -111,13 +122,15 @@ static void describe_shape(const struct feature_finder *finder, struct fit fit, 
 {
     const struct sighting *beat = &finder->sighting;
     size_t lead_count = finder->templates.lead_count;
-    struct overlap leads[CHANNELS_MAX], qrs = {0}, slopes = {0};
+    struct overlap leads[CHANNELS_MAX], qrs = {0}, slopes = {0}, p_slopes = {0};
     for (size_t i = 0; i < lead_count; i++) {
         const float *seen = beat->leads[i].uv + fit.start + SHAPE_QRS_AT;
         const float *usual = fit.template->leads[i].uv + SHAPE_QRS_AT;
         leads[i] = overlap_of(seen, usual, SHAPE_QRS_SAMPLES);
         overlap_add(&qrs, leads[i], beat->weights[i]);
         overlap_add(&slopes, overlap_of_slopes(seen, usual), beat->weights[i]);
+        overlap_add(&p_slopes, overlap_of_slopes(seen - SHAPE_QRS_AT + 1, usual - SHAPE_QRS_AT + 1),
+                    beat->weights[i]);
     }
     float distance = overlap_distance(qrs), least = distance;
     for (size_t i = 0; i < lead_count; i++)
@@ -127,8 +140,8 @@ static void describe_shape(const struct feature_finder *finder, struct fit fit, 
     struct overlap t = stretch(finder, fit, SHAPE_T_AT, SHAPE_SAMPLES - SHAPE_T_AT);
 
     values[FEATURE_DISTANCE] = log_distance(distance);
-    values[FEATURE_DISTANCE_IN_SCATTERS] = distance / (distance + 4 * finder->templates.scatter +
-                                                       DISTANCE_LEAST);
+    values[FEATURE_DISTANCE_IN_SCATTERS] =
+        distance / (distance + 4 * finder->templates.scatter + DISTANCE_LEAST);
     values[FEATURE_UNLIKENESS] = log_distance(1 - overlap_correlation(qrs));
     values[FEATURE_SLOPE_UNLIKENESS] = log_distance(1 - overlap_correlation(slopes));
     values[FEATURE_BEST_LEAD_DISTANCE] = log_distance(least);
@@ -137,6 +150,7 @@ static void describe_shape(const struct feature_finder *finder, struct fit fit, 
     values[FEATURE_WIDTH] = log_ratio(qrs.aa, slopes.aa);
     values[FEATURE_DOMINANT_WIDTH] = log_ratio(qrs.bb, slopes.bb);
     values[FEATURE_P_LIKENESS] = overlap_correlation(p);
+    values[FEATURE_P_SLOPE_LIKENESS] = overlap_correlation(p_slopes);
     values[FEATURE_P_RESIDUE] = residue(p, qrs);
     values[FEATURE_T_LIKENESS] = overlap_correlation(t);
     values[FEATURE_T_RESIDUE] = residue(t, qrs);
@@ -147,6 +161,11 @@ static void describe_template(const struct templates *templates, const struct te
 {
     const struct template *dominant = templates->dominant;
     values[FEATURE_DOMINANT_P_LIKENESS] = dominant->traits[TRAIT_P_LIKENESS];
+    values[FEATURE_P_RESIDUE_TO_USUAL] =
+        values[FEATURE_P_RESIDUE] - dominant->traits[TRAIT_P_RESIDUE];
+    values[FEATURE_OWN_P_RESIDUE] =
+        own->traits[TRAIT_P_RESIDUE] - dominant->traits[TRAIT_P_RESIDUE];
+    values[FEATURE_OWN_DISTANCE] = own->traits[TRAIT_DISTANCE];
     values[FEATURE_OWN_SHARE] = logf(own->weight / dominant->weight);
     values[FEATURE_OWN_WIDTH] = own->width - dominant->width;
     values[FEATURE_OWN_LATENESS] = own->traits[TRAIT_LATENESS];
@@ -188,8 +207,11 @@ bool feature_finder_describe(struct feature_finder *finder, int64_t time_us, int
                        : templates_fit(templates, templates->dominant, &finder->sighting),
                    values);
     traits[TRAIT_P_LIKENESS] = values[FEATURE_P_LIKENESS];
+    traits[TRAIT_P_RESIDUE] = values[FEATURE_P_RESIDUE];
+    traits[TRAIT_DISTANCE] = values[FEATURE_DISTANCE];
     templates_learn(templates, own, &finder->sighting, traits,
-                    before_ms > 0 && before_ms < FAST_MS);
+                    (struct timing){.fast = before_ms > 0 && before_ms < FAST_MS,
+                                    .early = values[FEATURE_TO_STEADY] < EARLY});
     if (templates->dominant != dominant)
         describe_shape(finder, templates_fit(templates, templates->dominant, &finder->sighting),
                        values);
@@ -198,6 +220,8 @@ bool feature_finder_describe(struct feature_finder *finder, int64_t time_us, int
     values[FEATURE_NOVELTY] = log_distance(own.distance);
     values[FEATURE_PREVIOUS_DISTANCE] = log_distance(finder->previous_distance);
     finder->previous_distance = expf(values[FEATURE_DISTANCE]) - DISTANCE_LEAST;
+    values[FEATURE_REPEAT] = own.template == finder->previous;
+    finder->previous = own.template;
     features->spike = own.template->traits[TRAIT_SPIKE];
     features->width = own.template->width;
     return true;

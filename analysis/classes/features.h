@@ -13,6 +13,9 @@ enum feature {
     FEATURE_TO_MEDIAN,
     FEATURE_TO_LONG,
     FEATURE_TO_USUAL,
+    FEATURE_TO_STEADY,
+    FEATURE_PREVIOUS_TO_STEADY,
+    FEATURE_NEXT_TO_STEADY,
     FEATURE_NEXT_TO_MEDIAN,
     FEATURE_PAIR_TO_MEDIAN, /* 0 for a full compensatory pause */
     FEATURE_IRREGULARITY,
@@ -27,18 +30,23 @@ enum feature {
     FEATURE_WIDTH,
     FEATURE_DOMINANT_WIDTH,
     FEATURE_P_LIKENESS,
+    FEATURE_P_SLOPE_LIKENESS,
     FEATURE_P_RESIDUE,
+    FEATURE_P_RESIDUE_TO_USUAL,
     FEATURE_DOMINANT_P_LIKENESS,
     FEATURE_T_LIKENESS,
     FEATURE_T_RESIDUE,
     FEATURE_SCATTER,
     FEATURE_NOVELTY, /* the distance to the nearest template */
     FEATURE_PREVIOUS_DISTANCE,
+    FEATURE_REPEAT,    /* 1 when the beat before had the same template */
     FEATURE_OWN_SHARE, /* these are of the beat's own template */
+    FEATURE_OWN_DISTANCE,
     FEATURE_OWN_WIDTH,
     FEATURE_OWN_LATENESS,
     FEATURE_OWN_PAUSE,
     FEATURE_OWN_STEP,
+    FEATURE_OWN_P_RESIDUE,
     FEATURE_OWN_P_LIKENESS,
     FEATURE_COUNT,
 };
@@ -56,7 +64,9 @@ struct feature_finder {
     int interval_count;
     float usual_ms; /* the mean interval over minutes */
     float usual_beats;
+    float steady_ms; /* follows gradual changes of rate at once, and sudden ones slowly */
     float previous_distance;
+    const struct template *previous;
 };
 
 void feature_finder_init(struct feature_finder *finder, const struct history *history);

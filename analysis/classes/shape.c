@@ -14,16 +14,24 @@
 #define LANES 4
 #define TINY 1e-12f
 
+static float sharpest_kink_uv(const float *uv)
+{
+    float kinks[LANES] = {0};
+    for (const float *end = uv + SPIKE_REACH; uv < end; uv += LANES)
+        for (int lane = 0; lane < LANES; lane++)
+            kinks[lane] = MAX(fabsf(2 * uv[lane] - uv[lane - 1] - uv[lane + 1]), kinks[lane]);
+    return MAX(MAX(kinks[0], kinks[1]), MAX(kinks[2], kinks[3]));
+}
+
+/* Noise makes kinks in the T wave too, so those are taken off. */
 static float spike_of(const float *middle)
 {
-    float kink_uv = 0, low_uv = *middle, high_uv = *middle;
-    for (const float *uv = middle - SPIKE_REACH; uv < middle; uv++)
-        kink_uv = MAX(kink_uv, fabsf(2 * uv[0] - uv[-1] - uv[1]));
+    float kink_uv = sharpest_kink_uv(middle - SPIKE_REACH), low_uv = *middle, high_uv = *middle;
     for (int i = -SHAPE_QRS_SAMPLES / 2; i < SHAPE_QRS_SAMPLES / 2; i++) {
         low_uv = MIN(low_uv, middle[i]);
         high_uv = MAX(high_uv, middle[i]);
     }
-    return kink_uv / (high_uv - low_uv + kink_uv + TINY);
+    return (kink_uv - sharpest_kink_uv(middle + SPIKE_REACH)) / (high_uv - low_uv + kink_uv + TINY);
 }
 
 void excerpt_read(struct excerpt *excerpt, const struct history *history, size_t lead,

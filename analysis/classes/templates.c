@@ -20,6 +20,8 @@
  * ventricular tachycardia does not become the patient's normal. */
 #define WIDER 0.3f
 #define WIDE_FAST_VOTE 0.05f
+/* An early beat teaches the dominant template little, lest it learn an ectopic P wave. */
+#define EARLY_PART 0.1f
 #define COARSE_STEP 4
 
 void templates_init(struct templates *templates, size_t lead_count)
@@ -170,10 +172,12 @@ static void blend(float *restrict mean, const float *restrict uv, float part)
 }
 
 void templates_learn(struct templates *templates, struct fit fit, const struct sighting *beat,
-                     const float traits[TRAIT_COUNT], bool fast)
+                     const float traits[TRAIT_COUNT], struct timing timing)
 {
     struct template *own = fit.template;
     float part = 1 / MIN(own->weight + 1, SHAPE_MEMORY_BEATS), energy = 0, slope_energy = 0;
+    if (timing.early && own == templates->dominant && own->weight > SHAPE_MEMORY_BEATS)
+        part *= EARLY_PART;
     for (size_t i = 0; i < templates->lead_count; i++) {
         float *uv = own->leads[i].uv;
         if (beat->leads[i].whole)
@@ -186,7 +190,8 @@ void templates_learn(struct templates *templates, struct fit fit, const struct s
     for (int i = 0; i < TRAIT_COUNT; i++)
         own->traits[i] += part * (traits[i] - own->traits[i]);
 
-    float vote = fast && own->width > templates->dominant->width + WIDER ? WIDE_FAST_VOTE : 1;
+    float vote =
+        timing.fast && own->width > templates->dominant->width + WIDER ? WIDE_FAST_VOTE : 1;
     for (size_t i = 0; i < TEMPLATES_MAX; i++)
         if (templates->all[i].weight > WIDE_FAST_VOTE)
             templates->all[i].weight *= 1 - vote / MEMORY_BEATS;

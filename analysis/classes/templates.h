@@ -13,10 +13,13 @@ enum trait {
     TRAIT_STEP,     /* the interval before, to the one before that */
     TRAIT_SPIKE,
     TRAIT_P_LIKENESS, /* how well the stretch before the QRS repeats */
+    TRAIT_P_RESIDUE,
+    TRAIT_DISTANCE,
     TRAIT_COUNT,
 };
 
-struct template {
+struct template
+{
     struct shape *leads;
     float weight; /* its beats, the older ones counting for less; 0 when unused */
     float width;  /* the logarithm of the QRS's energy over that of its slope */
@@ -56,6 +59,10 @@ struct fit templates_fit(const struct templates *templates, struct template *tem
  * nearest there was. */
 struct fit templates_assign(struct templates *templates, const struct sighting *beat);
 
+struct timing {
+    bool fast, early;
+};
+
 /* Takes the beat into its template, and chooses the dominant one anew. */
 void templates_learn(struct templates *templates, struct fit fit, const struct sighting *beat,
-                     const float traits[TRAIT_COUNT], bool fast);
+                     const float traits[TRAIT_COUNT], struct timing timing);

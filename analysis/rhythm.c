@@ -48,7 +48,10 @@ static void on_classed_beat(void *context, const struct beat *beat)
 {
     struct rhythm *rhythm = context;
     rhythm->sink.beat(rhythm->sink.context, beat);
-    vt_runs_beat(&rhythm->vt_runs, beat);
+    if (rhythm->vf.reporter.open) /* the graver episode stands for both */
+        vt_runs_interrupt(&rhythm->vt_runs);
+    else
+        vt_runs_beat(&rhythm->vt_runs, beat);
     af_detector_beat(&rhythm->af, beat);
     rhythm->in_af = rhythm->af.reporter.open;
     interval_monitor_beat(rhythm->intervals, beat, rhythm->in_af);
@@ -76,7 +79,7 @@ void rhythm_advance(struct rhythm *rhythm, int64_t settled_us)
     vf_detector_advance(&rhythm->vf);
     rhythm->in_vf = rhythm->vf.state != VF_ABSENT;
     vt_runs_advance(&rhythm->vt_runs, classifier_advance(&rhythm->classifier, settled_us));
-    af_detector_advance(&rhythm->af, settled_us, false);
+    af_detector_advance(&rhythm->af, settled_us, rhythm->vf.reporter.open);
 }
 
 void rhythm_gap(struct rhythm *rhythm, int64_t time_us)

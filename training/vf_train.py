@@ -15,6 +15,7 @@ from vf_data import FEATURES, STEP_S, WINDOW_S, Case, Span, load_cases
 SEED, FOLDS, HIDDEN, EPOCHS = 1, 4, 24, 12
 FAST_VT_BPM, SUSTAINED_S = 150, 10
 MOST_POSITIVES, MOST_NEGATIVES = 500, 700  # windows of one case, so that no patient dominates
+PACE_FEATURE, LEAST_PACE = 17, -2.4  # as in analysis/vf/model.c
 TABLE = Path("analysis/vf/weights.c")
 
 
@@ -68,7 +69,8 @@ def fit(sets: list[tuple[Floats, Floats]]) -> Model:
 
 def log_odds(model: Model, case: Case) -> Floats:
     hidden = np.maximum(case.views[..., :FEATURES] @ model.weights + model.biases, 0)
-    return np.array(hidden @ model.output + model.bias)
+    odds = hidden @ model.output + model.bias
+    return np.where(case.views[..., PACE_FEATURE] < LEAST_PACE, np.minimum(odds, 0), odds)
 
 
 def cross_validate(cases: list[Case], sets: list[tuple[Floats, Floats]]) -> list[Floats]:
@@ -138,16 +140,15 @@ def write_table(model: Model) -> None:
         f"    .output_bias = {model.bias:.5f}f,\n}};\n")
 
 
-def main(cases: list[Case]) -> list[Floats]:
+def main(data: Path) -> None:
+    cases = load_cases(data, Path("build/training/vf-dump"), SEED)
     random = np.random.default_rng(SEED)
     sets = [examples(case, random) for case in cases]
     model = fit(sets)
     write_table(model)
     report("Training records", cases, [log_odds(model, case) for case in cases], Rule())
-    odds = cross_validate(cases, sets)
-    report("Patients left out", cases, odds, Rule())
-    return odds
+    report("Patients left out", cases, cross_validate(cases, sets), Rule())
 
 
 if __name__ == "__main__":
-    main(load_cases(Path(sys.argv[1]), Path("build/training/vf-dump"), SEED))
+    main(Path(sys.argv[1]))

@@ -17,6 +17,7 @@
 
 struct verdict {
     float vote, rate_bpm;
+    bool lasting; /* the waves have not died away within the window */
 };
 
 void vf_detector_init(struct vf_detector *detector, const struct history *history,
@@ -49,6 +50,7 @@ static struct verdict judge_step(struct vf_detector *detector)
         vf_wave_add(&detector->waves[i], history, i, detector->step_end);
         if (!vf_wave_view(&detector->waves[i], &view) || view.rms_uv < LEAST_RMS_UV)
             continue;
+        verdict.lasting |= vf_wave_latest_rms_uv(&detector->waves[i]) >= LEAST_RMS_UV / 2;
         float vote = vf_log_odds(&view) - DOUBT;
         if (count++ == 0 || vote > best) {
             best = vote;
@@ -82,9 +84,9 @@ static void take_step(struct vf_detector *detector)
     if (detector->evidence <= 0)
         episode_close(reporter, EPISODE_ENDED);
     if (reporter->open || detector->evidence >= OPENING_EVIDENCE) {
-        if (vote > 0)
+        detector->state = vote > 0 && verdict.lasting ? VF_PRESENT : VF_SUSPECTED;
+        if (detector->state == VF_PRESENT || !reporter->open)
             episode->end_us = now_us - STEP_US;
-        detector->state = vote > 0 ? VF_PRESENT : VF_SUSPECTED;
         detector->suspect_steps = 0;
         episode_report(reporter, now_us);
         return;

@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+/* That of a sine at 145 a minute. Slower waves are motion or chest compressions, which the labels
+ * often include in VF: they say nothing for it. */
+#define LEAST_PACE (-2.4f)
+
 _Static_assert(VF_FEATURES % 4 == 0, "features are taken four at a time");
 
 float vf_log_odds(const struct vf_view *view)
@@ -16,5 +20,5 @@ float vf_log_odds(const struct vf_view *view)
     float odds = vf_weights.output_bias;
     for (int k = 0; k < VF_HIDDEN; k++)
         odds += MAX(hidden[k], 0) * vf_weights.output[k];
-    return odds;
+    return view->features[VF_FEATURE_PACE] < LEAST_PACE ? MIN(odds, 0) : odds;
 }

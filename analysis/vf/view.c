@@ -112,10 +112,16 @@ bool vf_wave_view(const struct vf_wave *wave, struct vf_view *view)
     }
     *out++ = (float)quiet / CELLS;
     *out++ = log_ratio(drift, sums[VF_LEVEL].second);
+    assert(out == view->features + VF_FEATURE_PACE);
     *out++ = log_ratio(sums[VF_SLOPE].second, sums[VF_LEVEL].second);
     *out++ = log_ratio(sums[VF_SHARPNESS].second, sums[VF_SLOPE].second);
     out = describe_rhythm(wave, sums[VF_SHARPNESS].first / CELLS, out, &view->rate_bpm);
     assert(out == view->features + VF_FEATURES);
     view->rms_uv = sqrtf(sums[VF_LEVEL].second / CELLS);
     return true;
+}
+
+float vf_wave_latest_rms_uv(const struct vf_wave *wave)
+{
+    return sqrtf(wave->steps[VF_WINDOW_STEPS - 1].moments[VF_LEVEL].second / VF_STEP_CELLS);
 }

@@ -11,6 +11,7 @@
 #define VF_WINDOW_CELLS (VF_WINDOW_STEPS * VF_STEP_CELLS)
 #define VF_LAGS 40 /* in cells */
 #define VF_FEATURES 32
+#define VF_FEATURE_PACE 17 /* the log of the slope's power over the level's */
 
 enum vf_trace {
     VF_LEVEL,     /* the signal from 1 to about 17 Hz */
@@ -50,3 +51,6 @@ void vf_wave_add(struct vf_wave *wave, const struct history *history, size_t lea
 
 /* False when the window is not yet full, is flat, or is mostly missing. */
 bool vf_wave_view(const struct vf_wave *wave, struct vf_view *view);
+
+/* Of the latest step alone. */
+float vf_wave_latest_rms_uv(const struct vf_wave *wave);

@@ -13,3 +13,4 @@ unit_tests += {
 }
 unit_tests += {'analysis/history': [analysis]}
 unit_tests += {'analysis/intervals': [analysis]}
+unit_tests += {'analysis/vf': [analysis, heart]}

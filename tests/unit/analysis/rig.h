@@ -12,7 +12,7 @@
 #define RIG_EPISODES_MAX 64
 
 /* Heights are in counts. Any field may be changed between calls. */
-struct heart {
+struct drawn_heart {
     double qrs, qrs_sigma_s, t_wave, p_wave; /* P waves go on through asystole */
     double pulse_s;                          /* when set, the QRS is a rectangle this long */
     double offset, noise, hum, hum_hz, wander;
@@ -28,7 +28,7 @@ struct seen_episode {
 struct rig {
     struct analyzer *analyzer;
     struct signal_layout layout;
-    struct heart heart;
+    struct drawn_heart heart;
     uint64_t seed;
     int64_t frame;
     double truth_s[RIG_BEATS_MAX];
@@ -81,7 +81,8 @@ static inline struct rig *rig_new(double rate_hz, size_t lead_count, enum channe
     struct rig *rig = memory_new(1, sizeof *rig);
     rig->layout = (struct signal_layout){.rate_hz = rate_hz, .channel_count = lead_count};
     rig->layout.channels[0].kind = rig->layout.channels[1].kind = kind;
-    rig->heart = (struct heart){.qrs = 1000, .qrs_sigma_s = 0.010, .hum_hz = 50};
+    rig->layout.channels[0].uv_per_count = rig->layout.channels[1].uv_per_count = 1;
+    rig->heart = (struct drawn_heart){.qrs = 1000, .qrs_sigma_s = 0.010, .hum_hz = 50};
     struct thresholds thresholds = thresholds_nominal();
     struct error error;
     rig->analyzer = analyzer_new(
@@ -114,7 +115,7 @@ static inline double rig_wave(double t_s, double sigma_s)
 
 static inline double rig_heart_value(struct rig *rig, double t_s)
 {
-    const struct heart *heart = &rig->heart;
+    const struct drawn_heart *heart = &rig->heart;
     double value = heart->p_wave * rig_wave(fmod(t_s, 0.8) - 0.64, 0.022);
     while (rig->truth_first < rig->truth_count && rig->truth_s[rig->truth_first] < t_s - 1)
         rig->truth_first++;
@@ -129,7 +130,7 @@ static inline double rig_heart_value(struct rig *rig, double t_s)
 
 static inline void rig_next_frame(struct rig *rig, int32_t *frame)
 {
-    const struct heart *heart = &rig->heart;
+    const struct drawn_heart *heart = &rig->heart;
     double t_s = rig_now_s(rig), beating = rig_heart_value(rig, t_s);
     for (size_t i = 0; i < rig->layout.channel_count; i++) {
         double value = heart->offset + (heart->lead_flat[i] ? 0 : beating) +

@@ -16,7 +16,7 @@ static struct rig *beating(void)
 
 TEST(asystole_is_one_prompt_pause_whatever_else_is_on_the_line)
 {
-    const struct heart lines[] = {
+    const struct drawn_heart lines[] = {
         {.offset = 512},
         {.noise = 50},
         {.hum = 500, .hum_hz = 50},

@@ -28,14 +28,14 @@ static void make_cells(struct vf_wave *wave, const float *uv, struct vf_step *st
         curve[i] = fabsf(uv[i] - 2 * uv[i + CURVE_SAMPLES] + uv[i + 2 * CURVE_SAMPLES]);
     float first = wave->step_count ? wave->baseline_uv[0] : uv[CURVE_SAMPLES];
     float second = wave->baseline_uv[1], drift_squares = 0;
-    for (int i = 0; i < VF_STEP_CELLS; i++) {
+    for (size_t i = 0; i < VF_STEP_CELLS; i++) {
         const float *c = curve + i * VF_CELL_SAMPLES;
         float level = uv[i * VF_CELL_SAMPLES + CURVE_SAMPLES] - first;
         first += BASELINE_GAIN * level;
         level -= second;
         second += BASELINE_GAIN * level;
         drift_squares += second * second;
-        int at = VF_STEP_CELLS + i;
+        size_t at = VF_STEP_CELLS + i;
         wave->cells[VF_LEVEL][at] = level;
         wave->cells[VF_SLOPE][at] = level - wave->cells[VF_LEVEL][at - 1];
         float early = MAX(c[0], c[1]), late = MAX(c[2], c[3]), most = MAX(early, late);

@@ -3,8 +3,8 @@
 #include "analysis/af/detector.h"
 #include "analysis/classes/classifier.h"
 #include "analysis/classes/vt_runs.h"
-#include "analysis/vf/detector.h"
 #include "analysis/intervals/interval_monitor.h"
+#include "analysis/vf/detector.h"
 #include "core/memory.h"
 
 struct rhythm {

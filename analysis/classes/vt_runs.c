@@ -1,5 +1,6 @@
 #include "analysis/classes/vt_runs.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/timestamp.h"
@@ -10,6 +11,10 @@
 /* A fast V beat takes 1 from the doubt and any other beat adds to it, so bigeminy ends a run. */
 #define DOUBT_STEP 2
 #define DOUBT_MOST 4
+/* Sustained VT is regular. A long run in which most intervals jump by this part is more likely AF
+ * with wide beats, or noise. Fast polymorphic VT is the VF detector's to find. */
+#define JUMP_PART 0.15
+#define JUDGED_FROM_BEATS 12
 
 static void end_run(struct vt_runs *runs, enum episode_state state)
 {
@@ -29,7 +34,12 @@ static void extend(struct vt_runs *runs, int64_t time_us)
 static void go_on(struct vt_runs *runs, const struct beat *beat)
 {
     runs->beats_since++;
-    if (beat->class == BEAT_VENTRICULAR && beat->rr_ms * US_PER_MS < INTERVAL_MOST_US) {
+    runs->jumps += abs(beat->rr_ms - runs->last_rr_ms) > JUMP_PART * beat->rr_ms;
+    runs->last_rr_ms = beat->rr_ms;
+    int beats = runs->beats + runs->beats_since;
+    if (beats >= JUDGED_FROM_BEATS && 2 * runs->jumps > beats - VT_LEAST_BEATS) {
+        end_run(runs, EPISODE_ENDED);
+    } else if (beat->class == BEAT_VENTRICULAR && beat->rr_ms * US_PER_MS < INTERVAL_MOST_US) {
         runs->doubt = MAX(runs->doubt - 1, 0);
         extend(runs, beat->time_us);
         episode_remind(&runs->reporter, beat->time_us);
@@ -57,7 +67,8 @@ void vt_runs_beat(struct vt_runs *runs, const struct beat *beat)
         return;
     runs->reporter.episode.start_us = runs->times_us[0];
     runs->beats = VT_LEAST_BEATS;
-    runs->beats_since = runs->doubt = 0;
+    runs->beats_since = runs->doubt = runs->jumps = 0;
+    runs->last_rr_ms = beat->rr_ms;
     extend(runs, beat->time_us);
     episode_report(&runs->reporter, beat->time_us);
 }

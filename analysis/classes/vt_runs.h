@@ -13,6 +13,8 @@ struct vt_runs {
     int in_a_row;
     int beats, beats_since; /* in the episode, and after its end so far */
     int doubt;
+    int jumps; /* intervals in the episode that were unlike the one before */
+    int32_t last_rr_ms;
 };
 
 void vt_runs_beat(struct vt_runs *runs, const struct beat *beat);

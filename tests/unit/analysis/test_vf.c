@@ -1,6 +1,7 @@
 /* The VF detector within the analyzer, on the virtual heart's surface ECG. */
 #include <string.h>
 
+#include "analysis/classes/vt_runs.h"
 #include "firmware/bench/heart/waves.h"
 #include "tests/unit/analysis/rig.h"
 
@@ -142,6 +143,25 @@ static void sustained_vt_is_told_in_time_as_vt_or_vf(void **state)
     assert_true(counts[EPISODE_VT] + counts[EPISODE_VF] > 0);
 }
 
+static void a_run_of_wide_beats_is_sustained_vt_only_if_regular(void **state)
+{
+    (void)state;
+    for (int swing_ms = 10; swing_ms <= 80; swing_ms += 70) {
+        RIG *rig = rig_new(250, 1, CHANNEL_ECG);
+        struct analyzer_sink sink = {.context = rig, .episode = rig_on_episode};
+        struct vt_runs runs = {.reporter = episode_reporter_make(EPISODE_VT, sink)};
+        struct beat beat = {.class = BEAT_VENTRICULAR};
+        for (int i = 0; i < 60; i++) {
+            beat.rr_ms = 430 + (i % 3 - 1) * swing_ms;
+            beat.time_us += beat.rr_ms * US_PER_MS;
+            vt_runs_beat(&runs, &beat);
+        }
+        const struct episode *first = &rig->episodes[EPISODE_VT]->last;
+        assert_true(rig->episode_counts[EPISODE_VT] > 0);
+        assert_int_equal(us_to_s(first->end_us - first->start_us) >= 10, swing_ms == 10);
+    }
+}
+
 static void an_electrogram_is_left_to_the_pacemakers_monitors(void **state)
 {
     (void)state;
@@ -158,6 +178,7 @@ int main(void)
         cmocka_unit_test(short_gaps_are_bridged_and_a_long_one_interrupts),
         cmocka_unit_test(no_other_heart_is_vf),
         cmocka_unit_test(sustained_vt_is_told_in_time_as_vt_or_vf),
+        cmocka_unit_test(a_run_of_wide_beats_is_sustained_vt_only_if_regular),
         cmocka_unit_test(an_electrogram_is_left_to_the_pacemakers_monitors),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -22,3 +22,14 @@ def test_beats_are_found_without_false_pauses(database, needs):
          "--need", *needs],
         cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("database, least_ppv", [("vfdb", 90), ("cudb", 87)])
+def test_vf_and_sustained_vt_are_found(database, least_ppv):
+    if not (SCORE.exists() and (DATA / database).is_dir()):
+        pytest.skip(f"needs {SCORE} and {DATA / database}; set PACEGATE_DATA")
+    run = subprocess.run(
+        [SCORE, "vf", DATA / database, "--cmd", "build/pacegate analyze --json",
+         "--need", "episode_se>=93", f"episode_ppv>={least_ppv}"],
+        cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout + run.stderr

@@ -39,7 +39,9 @@ static void go_on(struct vt_runs *runs, const struct beat *beat)
     int beats = runs->beats + runs->beats_since;
     if (beats >= JUDGED_FROM_BEATS && 2 * runs->jumps > beats - VT_LEAST_BEATS) {
         end_run(runs, EPISODE_ENDED);
-    } else if (beat->class == BEAT_VENTRICULAR && beat->rr_ms * US_PER_MS < INTERVAL_MOST_US) {
+        return;
+    }
+    if (beat->class == BEAT_VENTRICULAR && beat->rr_ms * US_PER_MS < INTERVAL_MOST_US) {
         runs->doubt = MAX(runs->doubt - 1, 0);
         extend(runs, beat->time_us);
         episode_remind(&runs->reporter, beat->time_us);

@@ -182,10 +182,9 @@ void recorder_beat(struct recorder *recorder, const struct beat *beat)
 {
     struct mark_batch *batch = &recorder->beats;
     /* A strap's beats have no class, so the screen alone judges them. */
-    beat_trends_feed(
-        &recorder->trends,
-        &(struct beat){beat->time_us, is_strap(recorder) ? BEAT_NORMAL : beat->class, beat->rr_ms,
-                       beat->quality});
+    beat_trends_feed(&recorder->trends,
+                     &(struct beat){beat->time_us, is_strap(recorder) ? BEAT_NORMAL : beat->class,
+                                    beat->rr_ms, beat->quality});
     batch->marks[batch->count++] = (struct mark){beat->time_us, (uint8_t)beat->class, beat->rr_ms};
     if (batch->count == MARKS_MOST)
         flush_batch(recorder, batch);

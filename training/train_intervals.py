@@ -174,7 +174,7 @@ def fit(inputs: Singles, mask: Singles, wanted: Singles, optional: bool) -> Netw
     centre = inputs[mask > 0].mean(axis=0)
     centre[EVEN:] = 0
     network = [random.normal(0, 0.3, shape).astype(np.float32)
-               for shape in ((EVEN, HIDDEN), (ODD, HIDDEN), HIDDEN, HIDDEN, 1)]
+               for shape in ((EVEN, HIDDEN), (ODD, HIDDEN), (HIDDEN,), (HIDDEN,), (1,))]
     means, squares = [0 * part for part in network], [0 * part for part in network]
     for step in range(STEPS):
         rows = random.integers(len(inputs), size=BATCH)
@@ -222,8 +222,9 @@ def braced(values: Singles) -> str:
 
 
 def write_table(networks: list[Network]) -> None:
-    lines = ["/* Written by training/train_intervals.py, from the Lobachevsky University ECG Database",
-             " * (Kalyakulina et al., ODC-By). */", '#include "analysis/intervals/boundary.h"', "",
+    lines = ["/* Written by training/train_intervals.py, from the Lobachevsky University ECG",
+             " * Database (Kalyakulina et al., ODC-By). */",
+             '#include "analysis/intervals/boundary.h"', "",
              "/* clang-format off */",
              "const struct boundary_network boundary_networks[BOUNDARY_COUNT] = {"]
     for name, network in zip(NAMES, networks, strict=True):

@@ -3,7 +3,8 @@
 #include <math.h>
 #include <strings.h>
 
-#define RIGHT_QRS_LEAST_MS 110
+/* The criteria ask for 120 ms in the widest lead, but the slow end of this one is easily missed. */
+#define RIGHT_QRS_LEAST_MS 115
 #define LEFT_QRS_LEAST_MS 120
 /* The blocked ventricle is excited last, and this much of the QRS is its own. */
 #define LATE_PART 0.4F
@@ -15,12 +16,14 @@ struct deflection {
 };
 
 static struct deflection deflection_in(const char *name, const struct history *history,
-                     const struct representative *beat, const struct delineation *waves)
+                                       const struct representative *beat,
+                                       const struct delineation *waves)
 {
     int onset = (int)lroundf(waves->at[QRS_ONSET]), end = (int)lroundf(waves->at[QRS_END]);
     int late = (int)(LATE_PART * (float)(end - onset));
     for (size_t lead = 0; lead < history->lead_count; lead++) {
-        if (!beat->leads[lead].beat_count || strcasecmp(history->leads[lead].channel.name, name) != 0)
+        if (!beat->leads[lead].beat_count ||
+            strcasecmp(history->leads[lead].channel.name, name) != 0)
             continue;
         struct deflection found = {.present = true};
         const float *uv = beat->leads[lead].uv;
@@ -54,7 +57,8 @@ void bundle_branch_find(const struct history *history, const struct representati
     struct deflection low = deflection_in("V6", history, beat, waves);
     if (!right.present)
         return;
-    findings[FINDING_RBBB] = right.late_uv > 0 && (ends_below(high, right) || ends_below(low, right));
+    findings[FINDING_RBBB] =
+        right.late_uv > 0 && (ends_below(high, right) || ends_below(low, right));
     findings[FINDING_LBBB] = qrs_ms >= LEFT_QRS_LEAST_MS && right.whole_uv < 0 &&
                              right.late_uv < 0 && (stays_upright(high) || stays_upright(low));
 }

@@ -13,13 +13,16 @@
 
 #define BRADYCARDIA_BELOW_BPM 60
 #define TACHYCARDIA_ABOVE_BPM 100
+/* Up to this rate a regular tachycardia is taken to be sinus, even if T hides its P wave. */
+#define HIDDEN_P_MOST_BPM 120
+#define STEADY_EARLY_PART 0.05
 #define AV_BLOCK_ABOVE_MS 200
 /* Beats that a QT must rest on to be called clear. */
 #define CLEAR_BEATS_LEAST 8
 
 struct stretch {
     int64_t start_us, end_us;
-    int beats, af_beats, conducted_beats;
+    int beats, af_beats, conducted_beats, early_beats;
     int rr_count;
     int64_t rr_total_ms;
 };
@@ -97,7 +100,9 @@ static bool read_stretch(const struct interval_monitor *monitor, struct reading 
                    .irregular = irregular,
                    .qt_clear = waves.t_end_clear && beat.beat_count >= CLEAR_BEATS_LEAST}};
 
-    bool sinus = intervals.pr_ms > 0 && 2 * stretch->conducted_beats > stretch->beats;
+    bool steady = !irregular && stretch->early_beats < STEADY_EARLY_PART * stretch->beats;
+    bool p_hidden = steady && rate_bpm > TACHYCARDIA_ABOVE_BPM && rate_bpm <= HIDDEN_P_MOST_BPM;
+    bool sinus = (intervals.pr_ms > 0 || p_hidden) && 2 * stretch->conducted_beats > stretch->beats;
     reading->findings[FINDING_SINUS_BRADYCARDIA] = sinus && rate_bpm < BRADYCARDIA_BELOW_BPM;
     reading->findings[FINDING_SINUS_TACHYCARDIA] = sinus && rate_bpm > TACHYCARDIA_ABOVE_BPM;
     reading->findings[FINDING_FIRST_DEGREE_AV_BLOCK] = intervals.pr_ms > AV_BLOCK_ABOVE_MS;
@@ -170,6 +175,7 @@ void interval_monitor_beat(struct interval_monitor *monitor, const struct beat *
     stretch->rr_total_ms += beat->rr_ms;
 
     bool conducted = beat->class == BEAT_NORMAL || beat->class == BEAT_SUPRAVENTRICULAR;
+    stretch->early_beats += beat->class == BEAT_SUPRAVENTRICULAR;
     stretch->conducted_beats += conducted;
     if (conducted && beat->rr_ms > 0 && monitor->waiting_count < WAITING_MAX)
         monitor->waiting[monitor->waiting_count++] = *beat;

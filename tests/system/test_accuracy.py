@@ -33,3 +33,18 @@ def test_vf_and_sustained_vt_are_found(database, least_ppv):
          "--need", "episode_se>=93", f"episode_ppv>={least_ppv}"],
         cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("task, database, needs", [
+    ("intervals", "ludb", ["pr_mae_ms<=6", "qrs_mae_ms<=7", "qt_mae_ms<=10", "pr_measured>=90",
+                           "qrs_measured>=90", "qt_measured>=90"]),
+    ("findings", "chapman", ["sinus_bradycardia_f1>=95", "sinus_tachycardia_f1>=85", "rbbb_f1>=75",
+                             "lbbb_f1>=75", "first_degree_av_block_f1>=70"]),
+])
+def test_intervals_and_findings_agree_with_cardiologists(task, database, needs):
+    if not (SCORE.exists() and (DATA / database).is_dir()):
+        pytest.skip(f"needs {SCORE} and {DATA / database}; set PACEGATE_DATA")
+    run = subprocess.run(
+        [SCORE, task, DATA / database, "--cmd", "build/pacegate analyze --json", "--need", *needs],
+        cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout + run.stderr

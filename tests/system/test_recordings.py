@@ -146,6 +146,14 @@ def test_the_command_manages_recordings_also_with_the_daemon_stopped(gateway, pa
         assert gateway.cli("record", *words.split()).returncode == 2
 
 
+def test_intervals_are_stored_every_few_minutes(gateway, chest):
+    gateway.start()
+    gateway.wait_device("chest", state="silent")
+    chest.send(beat(0.8) * 240)
+    stored = wait_for(lambda: gateway.items("devices/chest/measurements", name="qrs_ms"), "a QRS")
+    assert len(stored) == 1 and 30 <= stored[0]["value"] <= 120, stored
+
+
 def test_beats_become_trends_of_rate_and_variability(gateway, chest):
     gateway.start()
     gateway.wait_device("chest", state="silent")

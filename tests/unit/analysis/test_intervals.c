@@ -42,8 +42,14 @@ static struct bench *bench_new(double rate_hz, enum channel_kind kind,
 {
     struct bench *bench = memory_new(1, sizeof *bench);
     *bench = (struct bench){.layout = {.rate_hz = rate_hz, .channel_count = count},
-                            .rr_ms = 800, .pr_ms = 160, .qrs_ms = 90, .qt_ms = 380,
-                            .p_uv = 130, .t_uv = 300, .noise_uv = 15, .gain = 1,
+                            .rr_ms = 800,
+                            .pr_ms = 160,
+                            .qrs_ms = 90,
+                            .qt_ms = 380,
+                            .p_uv = 130,
+                            .t_uv = 300,
+                            .noise_uv = 15,
+                            .gain = 1,
                             .class = BEAT_NORMAL};
     for (size_t i = 0; i < count; i++) {
         bench->leads[i] = leads[i];
@@ -68,12 +74,19 @@ static double arch(double ms, double from_ms, double to_ms)
     return ms > from_ms && ms < to_ms ? sin(M_PI * (ms - from_ms) / (to_ms - from_ms)) : 0;
 }
 
+/* A QRS leaves and joins the baseline without a corner. */
+static double lobe(double ms, double from_ms, double to_ms)
+{
+    return pow(arch(ms, from_ms, to_ms), 2);
+}
+
 /* `ms` is from the onset of the QRS. */
 static double drawn_uv(const struct bench *bench, const struct drawn_lead *lead, double ms)
 {
     double turn_ms = 0.6 * bench->qrs_ms;
     return bench->p_uv * arch(ms, -bench->pr_ms, 100 - bench->pr_ms) +
-           lead->early_uv * arch(ms, 0, turn_ms) + lead->late_uv * arch(ms, turn_ms, bench->qrs_ms) +
+           lead->early_uv * lobe(ms, 0, turn_ms) +
+           lead->late_uv * lobe(ms, turn_ms, bench->qrs_ms) +
            bench->t_uv * arch(ms, bench->qt_ms - 170, bench->qt_ms);
 }
 
@@ -97,7 +110,8 @@ static void play(struct bench *bench, double seconds)
             history_reveal(&bench->history, bench->history.frame);
         }
         double found_ms = onset_ms + (double)random_between(&bench->seed, 15, 65);
-        struct beat beat = {.time_us = (int64_t)(1000 * found_ms), .class = bench->class,
+        struct beat beat = {.time_us = (int64_t)(1000 * found_ms),
+                            .class = bench->class,
                             .rr_ms = (int32_t)bench->rr_ms};
         interval_monitor_beat(bench->monitor, &beat, bench->in_af);
     }

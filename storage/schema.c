@@ -78,7 +78,8 @@ static const char format_1[] =
     " revision INTEGER NOT NULL, started_us INTEGER NOT NULL, updated_us INTEGER NOT NULL,"
     " ended_us INTEGER NOT NULL, strip_from_us INTEGER NOT NULL, strip_to_us INTEGER NOT NULL,"
     " acknowledged_us INTEGER NOT NULL, acknowledged_by TEXT NOT NULL,"
-    " summary TEXT NOT NULL) STRICT;"
+    " summary TEXT NOT NULL, quality REAL NOT NULL DEFAULT -1," /* below 0 is unknown */
+    " note TEXT NOT NULL DEFAULT '') STRICT;"
     "CREATE UNIQUE INDEX alerts_unresolved ON alerts (device, kind) WHERE state != 'resolved';"
 
     "CREATE TABLE programmings (id TEXT PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
@@ -109,12 +110,8 @@ static const char format_1[] =
     "CREATE TABLE changes (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
     " type TEXT NOT NULL, device TEXT NOT NULL, body TEXT NOT NULL) STRICT;";
 
-/* A quality below 0 is unknown. */
-static const char format_2[] = "ALTER TABLE alerts ADD COLUMN quality REAL NOT NULL DEFAULT -1;"
-                               "ALTER TABLE alerts ADD COLUMN note TEXT NOT NULL DEFAULT '';";
-
 /* Entry n takes format n to format n + 1. A released entry is never edited. */
-static const char *const migrations[] = {format_1, format_2};
+static const char *const migrations[] = {format_1};
 static const int64_t format_today = COUNT_OF(migrations);
 
 void schema_check(struct db *db, enum db_access access)

@@ -1,11 +1,14 @@
 /* Cuts the stream into stretches of signal and gaps, and wires the stages together:
- * spike_filter -> lead_filter -> peak_finder -> qrs_detector -> pause_detector and rate_monitor. */
+ * spike_filter -> lead_filter -> peak_finder -> qrs_detector -> sieve -> rhythm, pause_detector and
+ * rate_monitor. */
 #include "analysis/analyzer.h"
 
+#include "analysis/noise_watch.h"
 #include "analysis/pause_detector.h"
 #include "analysis/qrs_detector.h"
 #include "analysis/rate_monitor.h"
 #include "analysis/rhythm.h"
+#include "analysis/sieve/sieve.h"
 #include "analysis/signal_quality.h"
 #include "analysis/spike_filter.h"
 #include "core/memory.h"
@@ -15,6 +18,8 @@
 #define BRIDGE_LEAST_FRAMES 2
 /* A rhythm is taken to have gone on through a gap shorter than this. */
 #define LONG_GAP_S 3.0
+/* Deciding costs more than filtering, and 30 ms of delay does no harm. */
+#define TICKS_PER_DECISION 4
 
 struct analyzer {
     struct analyzer_sink sink;
@@ -27,6 +32,7 @@ struct analyzer {
     int64_t lost_frames;    /* with no sample in any lead */
     int64_t missing_frames; /* the latest of those, in a row */
     int phase;              /* frames in the current tick */
+    unsigned ticks;
     bool reading;           /* false in a gap */
     int64_t from_us, to_us; /* the current stretch of signal */
     int64_t last_beat_us;   /* in this stretch, or -1 */
@@ -34,10 +40,12 @@ struct analyzer {
     struct spike_filter spikes[CHANNELS_MAX];
     struct peak_finder finder;
     struct qrs_detector detector;
+    struct sieve sieve;
     struct signal_quality quality;
     struct pause_detector pauses;
     struct rate_monitor rate;
     struct episode_reporter unreadable;
+    struct noise_watch noise;
     struct history history;
     struct rhythm *rhythm;
 };
@@ -70,15 +78,24 @@ static void pass_intervals(void *context, const struct interval_report *report)
 static void pass_episode(void *context, const struct episode *episode)
 {
     struct analyzer *analyzer = context;
+    enum episode_kind kind = episode->kind;
+    if (analyzer->reading && (kind == EPISODE_PAUSE || kind == EPISODE_VF || kind == EPISODE_VT))
+        noise_watch_clear(&analyzer->noise, episode->end_us);
     struct episode rated = *episode;
     rated.quality = signal_quality_of(&analyzer->quality, episode);
     analyzer->sink.episode(analyzer->sink.context, &rated);
 }
 
-static void on_beat(void *context, const struct peak *peak)
+static void on_detection(void *context, const struct peak *peak)
 {
     struct analyzer *analyzer = context;
-    struct moment at = peak->at;
+    sieve_add(&analyzer->sieve, &analyzer->history, &analyzer->quality, peak,
+              signal_quality_at(&analyzer->detector.model, peak));
+}
+
+static void on_beat(void *context, struct moment at, float quality)
+{
+    struct analyzer *analyzer = context;
     /* A QRS that a gap cut in two can seem to lie just inside the gap. */
     at.time_us = MAX(analyzer->from_us, MIN(at.time_us, analyzer->to_us));
     if (at.time_us <= analyzer->last_beat_us)
@@ -89,13 +106,15 @@ static void on_beat(void *context, const struct peak *peak)
         .time_us = at.time_us,
         .class = BEAT_NORMAL,
         .rr_ms = (int32_t)MIN((rr_us + US_PER_MS / 2) / US_PER_MS, INT32_MAX),
-        .quality = signal_quality_at(&analyzer->detector.model, peak),
+        .quality = quality,
     };
     rhythm_beat(analyzer->rhythm, &beat);
     if (rhythm_vf(analyzer->rhythm) != VF_ABSENT) {
         pause_detector_excuse(&analyzer->pauses, at);
         return;
     }
+    if (analyzer->history.leads[0].channel.kind == CHANNEL_ECG)
+        noise_watch_beat(&analyzer->noise, &beat);
     pause_detector_beat(&analyzer->pauses, at);
     if (rr_us > 0)
         rate_monitor_add(&analyzer->rate, (struct interval){at.time_us, rr_us});
@@ -132,12 +151,17 @@ struct analyzer *analyzer_new(const struct signal_layout *layout,
         bool surface = layout->channels[analyzer->channels[i]].kind == CHANNEL_ECG;
         int bridge_frames = surface ? (int)(BRIDGE_S * layout->rate_hz) : 0;
         lead_filter_init(&analyzer->finder.filters[i], MAX(bridge_frames, BRIDGE_LEAST_FRAMES));
+        if (surface)
+            lead_filter_blank_spikes(&analyzer->finder.filters[i],
+                                     &layout->channels[analyzer->channels[i]], layout->rate_hz);
     }
-    qrs_detector_init(&analyzer->detector, lead_count, (struct qrs_sink){analyzer, on_beat});
+    qrs_detector_init(&analyzer->detector, lead_count, (struct qrs_sink){analyzer, on_detection});
+    analyzer->sieve.sink = (struct sieve_sink){analyzer, on_beat};
     analyzer->pauses.reporter = episode_reporter_make(EPISODE_PAUSE, sink);
     analyzer->pauses.thresholds = &analyzer->thresholds;
     rate_monitor_init(&analyzer->rate, &analyzer->thresholds, sink);
     analyzer->unreadable = episode_reporter_make(EPISODE_UNREADABLE, sink);
+    analyzer->noise.unreadable = &analyzer->unreadable;
     history_init(&analyzer->history, layout, analyzer->channels, lead_count);
     analyzer->rhythm = rhythm_new(&analyzer->history, &analyzer->thresholds, sink);
     return analyzer;
@@ -181,13 +205,14 @@ static void find_peaks(struct analyzer *analyzer, int64_t frame)
 }
 
 /* Takes a frame, or NULL for one with every sample missing. True when it completes a tick. */
-static bool add_samples(struct analyzer *analyzer, const int32_t *frame)
+static inline bool add_samples(struct analyzer *analyzer, const int32_t *frame)
 {
     struct peak_finder *finder = &analyzer->finder;
     for (size_t i = 0; i < finder->lead_count; i++) {
         int32_t sample = frame ? frame[analyzer->channels[i]] : SAMPLE_MISSING;
-        lead_filter_add(&finder->filters[i], &finder->design, analyzer->phase,
-                        spike_filter_step(&analyzer->spikes[i], sample));
+        if (analyzer->spikes[i].width > 0)
+            sample = spike_filter_step(&analyzer->spikes[i], sample);
+        lead_filter_add(&finder->filters[i], &finder->design, analyzer->phase, sample);
     }
     return ++analyzer->phase == finder->design.frames_per_tick;
 }
@@ -212,7 +237,10 @@ static void step(struct analyzer *analyzer, const int32_t *frame)
         return;
     history_reveal(&analyzer->history, analyzer->frame);
     find_peaks(analyzer, analyzer->frame);
+    if (analyzer->ticks++ % TICKS_PER_DECISION != 0)
+        return;
     struct moment settled = qrs_detector_advance(&analyzer->detector, &analyzer->finder);
+    settled = sieve_advance(&analyzer->sieve, settled);
     rhythm_advance(analyzer->rhythm, settled.time_us);
     advance_pauses(analyzer, settled);
     rate_monitor_advance(&analyzer->rate, settled.time_us, analyzer->pauses.reporter.open);
@@ -223,6 +251,7 @@ static void start_reading(struct analyzer *analyzer)
     struct moment now = moment_before(analyzer, 0);
     analyzer->unreadable.episode.end_us = now.time_us;
     episode_close(&analyzer->unreadable, EPISODE_ENDED);
+    noise_watch_clear(&analyzer->noise, now.time_us);
     analyzer->reading = true;
     analyzer->from_us = now.time_us;
     analyzer->to_us = INT64_MAX;
@@ -249,10 +278,12 @@ static void stop_reading(struct analyzer *analyzer)
         find_peaks(analyzer, frame);
     }
     qrs_detector_stop(&analyzer->detector, &analyzer->finder, end.time_us);
+    sieve_stop(&analyzer->sieve);
     rhythm_gap(analyzer->rhythm, end.time_us);
     if (rhythm_vf(analyzer->rhythm) != VF_ABSENT)
         pause_detector_excuse(&analyzer->pauses, end);
     pause_detector_stop(&analyzer->pauses, end);
+    noise_watch_clear(&analyzer->noise, end.time_us);
 }
 
 static bool is_bridging(const struct analyzer *analyzer)

@@ -1,7 +1,10 @@
 #include "analysis/lead_filter.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
+#include "analysis/dot.h"
 #include "analysis/quantile.h"
 
 #define TICK_HZ 125.0
@@ -21,6 +24,9 @@
 #define BACKGROUND_LEAST_COUNT 6
 /* Rounding to whole counts hides anything smaller. */
 #define BACKGROUND_LEAST 0.3F
+/* Steeper than a QRS, and as long as a spike lasts behind an amplifier's filter. */
+#define SPIKE_UV_PER_S 250e3
+#define SPIKE_S 0.0061
 
 static const double mains_hz[] = {50, 60};
 
@@ -54,20 +60,15 @@ static const float *latest(const float *history, unsigned tick, int count)
     return history + tick % FILTER_HISTORY + FILTER_HISTORY + 1 - count;
 }
 
-static void filter_slope(struct lead_filter *filter, const struct filter_design *design,
-                         float slope)
+static inline void filter_slope(struct lead_filter *filter, const struct filter_design *design,
+                                float slope)
 {
     store(filter->slopes, ++filter->tick, slope);
-    const float *slopes = latest(filter->slopes, filter->tick, design->band_count);
-    float band = 0;
-    for (int i = 0; i < design->band_count; i++)
-        band += design->band[i] * slopes[i];
-
+    float band = dot(design->band, latest(filter->slopes, filter->tick, FILTER_TAPS), FILTER_TAPS);
     store(filter->bands, filter->tick, band);
-    const float *bands = latest(filter->bands, filter->tick, design->smooth_count);
-    float power = 0;
-    for (int i = 0; i < design->smooth_count; i++)
-        power += design->smooth[i] * bands[i] * bands[i];
+    store(filter->powers, filter->tick, band * band);
+    float power =
+        dot(design->smooth, latest(filter->powers, filter->tick, FILTER_TAPS), FILTER_TAPS);
     filter->envelope = sqrtf(power);
     store(filter->envelopes, filter->tick, filter->envelope);
 }
@@ -82,8 +83,14 @@ static void scale_to_counts(struct filter_design *design)
         filter_slope(&filter, design, (float)slope);
         top = MAX(top, filter.envelope);
     }
-    for (int i = 0; i < design->band_count; i++)
+    for (int i = 0; i < FILTER_TAPS; i++)
         design->band[i] /= top * (float)design->frames_per_tick;
+}
+
+static void pad_in_front(float *taps, int count)
+{
+    memmove(taps + FILTER_TAPS - count, taps, (size_t)count * sizeof *taps);
+    memset(taps, 0, (size_t)(FILTER_TAPS - count) * sizeof *taps);
 }
 
 void filter_design_init(struct filter_design *design, double rate_hz)
@@ -103,6 +110,10 @@ void filter_design_init(struct filter_design *design, double rate_hz)
     for (int i = 0; i < design->smooth_count; i++)
         design->smooth[i] = (float)sin(M_PI * (i + 0.5) / design->smooth_count);
 
+    pad_in_front(design->band, design->band_count);
+    pad_in_front(design->smooth, design->smooth_count);
+    for (int i = FILTER_TAPS - design->smooth_count - 1; i < FILTER_TAPS; i++)
+        design->window[i] = 1;
     design->delay_ticks = (span_ticks(design) - 1) / 2.0;
     design->background_step_ticks = (int)lround(BACKGROUND_S * design->tick_hz / BACKGROUND_COUNT);
     scale_to_counts(design);
@@ -110,13 +121,50 @@ void filter_design_init(struct filter_design *design, double rate_hz)
 
 void lead_filter_init(struct lead_filter *filter, int bridge_frames)
 {
-    *filter = (struct lead_filter){.bridge_frames = bridge_frames};
+    *filter = (struct lead_filter){.bridge_frames = bridge_frames, .jump_counts = UINT32_MAX};
     lead_filter_cut(filter);
 }
 
 void lead_filter_cut(struct lead_filter *filter)
 {
     filter->missing_frames = filter->bridge_frames + 1;
+    filter->plain_span = 0;
+}
+
+void lead_filter_blank_spikes(struct lead_filter *filter, const struct channel *channel,
+                              double rate_hz)
+{
+    double counts = SPIKE_UV_PER_S / rate_hz / fabs(channel->uv_per_count);
+    filter->jump_counts = (int64_t)ceil(fmin(counts, UINT32_MAX));
+    filter->spike_frames_most = (int)(SPIKE_S * rate_hz);
+}
+
+void lead_filter_add_odd(struct lead_filter *filter, const struct filter_design *design, int phase,
+                         int32_t sample)
+{
+    int64_t step = (int64_t)sample - filter->held;
+    filter->plain_span = 0;
+    if (sample == SAMPLE_MISSING) {
+        filter->missing_frames += lead_filter_present(filter);
+        filter->since_missing_ticks = 0;
+    } else if (!lead_filter_present(filter)) {
+        /* The level may have moved during the gap, and that step is not a beat. */
+        filter->sum += step * phase;
+        filter->previous_sum += step * design->frames_per_tick;
+        filter->since_gap_ticks = filter->missing_frames = 0;
+        filter->held = sample;
+    } else if (llabs(step) < filter->jump_counts) {
+        filter->missing_frames = filter->spike_frames = 0;
+        filter->plain_span = 2 * (uint64_t)filter->jump_counts;
+        filter->held = sample;
+    } else {
+        filter->missing_frames = 0;
+        if (filter->spike_frames < filter->spike_frames_most)
+            filter->spike_frames++;
+        else
+            filter->held = sample;
+    }
+    filter->sum += filter->held;
 }
 
 void lead_filter_tick(struct lead_filter *filter, const struct filter_design *design)
@@ -141,12 +189,13 @@ void lead_filter_tick(struct lead_filter *filter, const struct filter_design *de
 /* The root-mean-square frequency of the band signal under the envelope. */
 static float frequency_hz(const struct lead_filter *filter, const struct filter_design *design)
 {
-    const float *bands = latest(filter->bands, filter->tick, design->smooth_count + 2);
-    float change = 0, power = 0;
-    for (int i = 0; i <= design->smooth_count; i++) {
-        change += (bands[i + 1] - bands[i]) * (bands[i + 1] - bands[i]);
-        power += bands[i] * bands[i];
-    }
+    const float *bands = latest(filter->bands, filter->tick, FILTER_TAPS + 1);
+    float changes[FILTER_TAPS];
+    for (int i = 0; i < FILTER_TAPS; i++)
+        changes[i] = (bands[i + 1] - bands[i]) * design->window[i];
+    float change = dot(changes, changes, FILTER_TAPS);
+    float power =
+        dot(design->window, latest(filter->powers, filter->tick, FILTER_TAPS + 1), FILTER_TAPS);
     return power > 0 ? sqrtf(change / power) * (float)(design->tick_hz / (2 * M_PI)) : 0;
 }
 
@@ -158,6 +207,19 @@ static float p_height(const struct lead_filter *filter, const struct filter_desi
     for (int i = (int)((P_WAVE_FROM_S - P_WAVE_TO_S) * design->tick_hz); i >= 0; i--)
         height = MAX(height, envelopes[i]);
     return height;
+}
+
+static float swing(const struct lead_filter *filter, const struct filter_design *design)
+{
+    unsigned last = filter->tick - 1 - (unsigned)design->band_count / 2;
+    const float *slopes = latest(filter->slopes, last, design->smooth_count);
+    float level = 0, low = 0, high = 0;
+    for (int i = 0; i < design->smooth_count; i++) {
+        level += slopes[i];
+        low = MIN(low, level);
+        high = MAX(high, level);
+    }
+    return high - low;
 }
 
 /* Samples the band signal under the envelope, between ticks, so that beats can be compared. */
@@ -185,6 +247,7 @@ struct lead_view lead_filter_view(const struct lead_filter *filter,
         .at_edge = filter->since_gap_ticks < span_ticks(design) * 3 / 4,
         .patched = filter->since_missing_ticks < span_ticks(design),
         .height = lead_filter_past(filter, 1),
+        .swing = swing(filter, design),
         .p_height = p_height(filter, design),
         .frequency_hz = frequency_hz(filter, design),
     };

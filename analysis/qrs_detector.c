@@ -6,7 +6,7 @@
 #include "analysis/quantile.h"
 
 /* The first beat is looked for among the peaks of this long, so as not to take a P wave for it. */
-#define LEARNING_US (1500 * US_PER_MS)
+#define LEARNING_US (2400 * US_PER_MS)
 /* Without one clear peak, this many fair ones will do. */
 #define LEARNING_FAIR_PEAKS 4
 #define FIRST_INTERVAL_US (800 * US_PER_MS)

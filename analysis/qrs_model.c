@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "analysis/dot.h"
 #include "analysis/quantile.h"
 
 /* Contrast is a peak's height over its background. Steady noise stays below CONTRAST_CLEAR. */
@@ -23,6 +24,14 @@
 #define P_WAVE_MARGIN 1.4F
 #define SIZE_ABOVE_P_LEAST 0.15F
 #define SIZE_ABOVE_P_MOST 0.3F
+/* The band filter shrinks a wide QRS to the size of a P wave, but their swings stay far apart. */
+#define SWING_OF_P_WAVE 0.25F
+#define ATRIAL_HZ_MOST 14.0F
+/* A QRS as blunt as this has the shape of a P wave. */
+#define BLUNT_HZ 10.5F
+/* Two like beats this close, with this many times the swing, show that P waves were learnt. */
+#define GIANT_SWING 5.0F
+#define GIANT_INTERVAL_MOST_US (4 * US_PER_S)
 /* One lead's artefact must not outvote the others. */
 #define SIZE_MOST 1.4F
 
@@ -80,11 +89,8 @@ static float weight(const struct lead_model *lead, const struct lead_view *view)
 /* The correlation of the peak's shape with the QRS's. */
 static float likeness(const struct lead_model *lead, const struct lead_view *view)
 {
-    float product = 0, power = 0;
-    for (int i = 0; i < SHAPE_COUNT; i++) {
-        product += lead->shape[i] * view->shape[i];
-        power += lead->shape[i] * lead->shape[i];
-    }
+    float product = dot(lead->shape, view->shape, SHAPE_COUNT);
+    float power = dot(lead->shape, lead->shape, SHAPE_COUNT);
     return power > 0 ? product / sqrtf(power) : 0;
 }
 
@@ -144,10 +150,33 @@ static float least_size(const struct evidence *evidence)
     return MAX(SIZE_ABOVE_P_LEAST, MIN(P_WAVE_MARGIN * evidence->p_size, SIZE_ABOVE_P_MOST));
 }
 
+/* True when the peak is slight in every lead, and the QRS that it is held against is no artefact.
+ */
+static bool is_atrial(const struct qrs_model *model, const struct peak *peak)
+{
+    bool slight = false;
+    for (size_t i = 0; i < model->lead_count; i++) {
+        const struct lead_model *lead = &model->leads[i];
+        const struct lead_view *view = &peak->leads[i];
+        if (!view->present || (lead->beats == 0 && !is_clear(view)))
+            continue;
+        if (view->swing >= SWING_OF_P_WAVE * lead->swing)
+            return false;
+        if (lead->alike_beats < KNOWN_BEATS &&
+            (view->frequency_hz >= ATRIAL_HZ_MOST || view->swing < SIZE_BELOW_P_WAVE * lead->swing))
+            return false;
+        slight = true;
+    }
+    return slight;
+}
+
 struct judgement qrs_model_judge(const struct qrs_model *model, const struct peak *peak)
 {
     struct evidence evidence = weigh(model, peak);
     struct judgement judgement = {VERDICT_NOISE, evidence.size, evidence.frequency_hz};
+    bool shrunken_qrs = evidence.sameness >= LIKENESS_SAME && evidence.frequency_hz >= BLUNT_HZ;
+    if (!shrunken_qrs && is_atrial(model, peak))
+        return judgement;
     if (evidence.usual_size >= least_size(&evidence)) {
         float plain = evidence.contrast >= CONTRAST_CLEAR ? SIZE_CLEAR_BEAT : SIZE_BEAT;
         judgement.verdict = evidence.size >= plain ? VERDICT_BEAT : VERDICT_POSSIBLE;
@@ -163,9 +192,14 @@ static void learn_shape(struct lead_model *lead, const struct lead_view *view)
     lead->heights[lead->next] = view->height;
     lead->p_sizes[lead->next] = view->p_height / view->height;
     lead->frequencies_hz[lead->next] = view->frequency_hz;
+    /* Once the lead is known, an artefact must not raise the swing that P waves are told by. */
+    bool stranger =
+        lead->alike_beats >= KNOWN_BEATS && view->height > SIZE_MOST * lead->usual_height;
+    lead->swings[lead->next] = stranger ? lead->swing : view->swing;
     lead->next = (lead->next + 1) % MODEL_BEATS;
     lead->beats += lead->beats < MODEL_BEATS;
     lead->height = quantile(lead->heights, lead->beats, 0.5F);
+    lead->swing = quantile(lead->swings, lead->beats, 0.25F);
     lead->p_size = quantile(lead->p_sizes, lead->beats, 0.5F);
     lead->frequency_hz = quantile(lead->frequencies_hz, lead->beats, 0.5F);
 
@@ -196,8 +230,38 @@ void qrs_model_seed(struct qrs_model *model, const struct peak *peak)
     }
 }
 
+/* True when the beats that were learnt are blunt, and slight beside this one, in every lead. */
+static bool is_giant(const struct qrs_model *model, const struct peak *beat)
+{
+    for (size_t i = 0; i < model->lead_count; i++) {
+        const struct lead_model *lead = &model->leads[i];
+        if (lead->beats > 0 && beat->leads[i].present &&
+            (beat->leads[i].swing < GIANT_SWING * lead->swing ||
+             lead->frequency_hz >= ATRIAL_HZ_MOST))
+            return false;
+    }
+    return peak_standing(beat, model->lead_count) == STANDING_CLEAR;
+}
+
+static bool is_like_last_giant(const struct qrs_model *model, const struct peak *beat)
+{
+    float product = 0, total = 0;
+    for (size_t i = 0; i < model->lead_count; i++) {
+        const struct lead_view *view = &beat->leads[i];
+        product += view->height * dot(view->shape, model->giant.leads[i].shape, SHAPE_COUNT);
+        total += view->height;
+    }
+    return beat->at.time_us - model->giant.at.time_us < GIANT_INTERVAL_MOST_US &&
+           product >= LIKENESS_SAME * total;
+}
+
 void qrs_model_learn(struct qrs_model *model, const struct peak *beat)
 {
+    if (is_giant(model, beat)) {
+        if (is_like_last_giant(model, beat))
+            qrs_model_seed(model, beat);
+        model->giant = *beat;
+    }
     for (size_t i = 0; i < model->lead_count; i++) {
         struct lead_model *lead = &model->leads[i];
         const struct lead_view *view = &beat->leads[i];

@@ -12,6 +12,7 @@ struct lead_model {
     int next;
     float heights[MODEL_BEATS], frequencies_hz[MODEL_BEATS], p_sizes[MODEL_BEATS];
     float height, frequency_hz, p_size; /* their medians */
+    float swings[MODEL_BEATS], swing;   /* and their lower quartile */
     float shape[SHAPE_COUNT];           /* a running mean */
     float usual_height;                 /* follows `height` too slowly for an artefact to move it */
     float presence; /* near 1 while the beats show in this lead, near 0 when not */
@@ -20,6 +21,7 @@ struct lead_model {
 struct qrs_model {
     size_t lead_count;
     struct lead_model leads[CHANNELS_MAX];
+    struct peak giant; /* the last beat that dwarfed the others */
 };
 
 enum verdict {

@@ -15,7 +15,7 @@ void rhythm_free(struct rhythm *rhythm);
 /* A beat as the detector found it, not yet classed. It may lie some seconds back. */
 void rhythm_beat(struct rhythm *rhythm, const struct beat *beat);
 
-/* Called at each tick of the detector. Every beat before `settled_us` has been given. */
+/* Called about every 30 ms of signal. Every beat before `settled_us` has been given. */
 void rhythm_advance(struct rhythm *rhythm, int64_t settled_us);
 
 /* A gap begins: reports the beats that are held back. */

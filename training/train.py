@@ -7,6 +7,7 @@ from pathlib import Path
 # Each script takes the data folder, rewrites its table under analysis/ and prints its scores.
 # They run in this order, since a later model's features rest on the earlier models.
 SCRIPTS: dict[str, str] = {
+    "sieve": "sieve_train.py",
     "classes": "classes.py",
     "af": "af.py",
     "vf": "vf_train.py",

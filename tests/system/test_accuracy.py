@@ -11,7 +11,7 @@ SCORE = DATA.parent / "tools/score"
 
 
 @pytest.mark.parametrize("database, needs", [
-    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.75", "false_dangerous<=0"]),
+    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.8", "false_dangerous<=0"]),
     ("cpsc2021", ["qrs_se>=99.5", "qrs_ppv>=99", "false_dangerous<=0"]),
 ])
 def test_beats_are_found_without_false_pauses(database, needs):
@@ -46,5 +46,14 @@ def test_intervals_and_findings_agree_with_cardiologists(task, database, needs):
         pytest.skip(f"needs {SCORE} and {DATA / database}; set PACEGATE_DATA")
     run = subprocess.run(
         [SCORE, task, DATA / database, "--cmd", "build/pacegate analyze --json", "--need", *needs],
+        cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout + run.stderr
+
+
+def test_beats_are_found_in_motion_noise():
+    if not (SCORE.exists() and (DATA / "mitdb").is_dir() and (DATA / "noise").is_dir()):
+        pytest.skip(f"needs {SCORE}, and mitdb and noise in {DATA}; set PACEGATE_DATA")
+    run = subprocess.run(
+        [SCORE, "noise", DATA / "mitdb", "--need", "qrs_se>=97", "qrs_ppv>=93.5"],
         cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert run.returncode == 0, run.stdout + run.stderr

@@ -126,7 +126,7 @@ struct testimony witness_describe(struct witness *witness, const struct history 
     describe_shape(witness, matches, testimony.traits);
     describe_setting(witness, peak, history->lead_count, &testimony);
 
-    witness->unclear_lately += LATELY_STEP * ((sure && clear ? 0 : 1) - witness->unclear_lately);
+    witness->unclear_lately += LATELY_STEP * ((float)!(sure && clear) - witness->unclear_lately);
     if (sure || rhythm)
         learn_interval(witness, peak->at.time_us, testimony.interval_us);
     struct qrs_template *lightest = &witness->templates[TEMPLATE_COUNT - 1];

@@ -21,7 +21,9 @@ FOLDS = 4
 HIDDEN_UNITS = 16  # AF_HIDDEN_UNITS
 ITERATIONS = 120
 INTERVAL_COUNT = 0  # AF_INTERVAL_COUNT, a logarithm
-MOST_WINDOWS = 30000  # shared among the sources by their weights
+HAS_WAVES = 17  # AF_HAS_WAVES, the first of the features that need a signal
+LENT_SHARE = 0.7
+MOST_WINDOWS = 30000  # times its weight, from each source
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Task:
 
 TASKS = (
     Task("fibrillation", "A", {"cinc2017": 0.45, "mitdb": 0.22, "cpsc2021": 0.05, "chapman": 0.1,
-                               "ludb": 0.03, "afdb-beats": 0.15}, 3e-4, 1.3),
+                               "ludb": 0.03, "afdb-beats": 0.15, "ectopic": 0.08}, 6e-4, 1.7),
     Task("unreadable", "~", {"cinc2017": 0.85, "mitdb": 0.06, "cpsc2021": 0.03, "chapman": 0.04,
                              "ludb": 0.02}, 1e-3, 2.5),
 )
@@ -85,6 +87,16 @@ def column(windows: Windows, field: str) -> NDArray[np.generic]:
     return np.array([getattr(case, field) for case in windows.cases])[windows.case]
 
 
+def with_waves(features: Floats, truth: Floats, random: np.random.Generator) -> Floats:
+    """Lends windows that have only beat times the waves of another window of the same rhythm."""
+    features, has_waves = features.copy(), features[:, HAS_WAVES] > 0
+    for rhythm in (truth > 0.5, truth <= 0.5):
+        takers = np.flatnonzero(rhythm & ~has_waves & (random.random(len(truth)) < LENT_SHARE))
+        lenders = random.choice(np.flatnonzero(rhythm & has_waves), len(takers))
+        features[takers, HAS_WAVES:] = features[lenders, HAS_WAVES:]
+    return features
+
+
 def train(task: Task, windows: Windows, allowed: Mask) -> Network:
     labels, sources = column(windows, "label"), column(windows, "source")
     truth = windows.af if task.label == "A" else (labels == task.label).astype(float)
@@ -97,7 +109,8 @@ def train(task: Task, windows: Windows, allowed: Mask) -> Network:
         rows = random.permutation(rows)[:round(MOST_WINDOWS * share)]
         weight[rows] = share / len(rows) * (1 + (task.positive_weight - 1) * truth[rows])
     used = weight > 0
-    return fit(windows.features[used], truth[used], weight[used], task.decay)
+    features = with_waves(windows.features[used], truth[used], random)
+    return fit(features, truth[used], weight[used], task.decay)
 
 
 def scores(found: Floats, truth: Floats) -> str:
@@ -119,7 +132,7 @@ def report(task: Task, windows: Windows, probability: Floats, title: str) -> Non
         rows = (sources == source) & originals & ~np.isnan(windows.af)
         if truth[strips].any():
             print(f"{task.name}, {title}, {source}:", scores(found[strips] * 1.0, truth[strips]))
-        elif task.label == "A":
+        elif task.label == "A" and windows.af[rows].any():
             print(f"{task.name}, {title}, {source} windows:",
                   scores((probability[rows] > 0.5) * 1.0, windows.af[rows]))
 

@@ -13,6 +13,7 @@ from recordings import (Floats, altered, read_annotations, read_noises, read_rec
 
 TOOL = "build/training/af_features"
 AF_DIAGNOSES = ("164889003", "Atrial fibrillation")  # as chapman and ludb write it
+ECTOPIC_RHYTHMS, ECTOPIC_BEATS = 1000, 40
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ def strips(data: Path, scratch: Path, random: np.random.Generator) -> Iterator[C
     cases = [Case("cinc2017", name, data / f"cinc2017/{name}.hea", label) for name, label in rows]
     for source in ("chapman", "ludb"):
         for header in sorted((data / source).glob("*.hea")):
+            if "pacing" in header.read_text():
+                continue  # the pacemaker hides whatever the atria do to the rhythm
             is_af = any(words in header.read_text() for words in AF_DIAGNOSES)
             cases.append(Case(source, header.stem, header, "A" if is_af else "O"))
     for number, case in enumerate(cases):
@@ -82,6 +85,26 @@ def beat_lists(data: Path, scratch: Path) -> Iterator[Case]:
         yield Case("afdb-beats", header.stem, path, rhythms=header)
 
 
+def ectopic_rhythms(scratch: Path, random: np.random.Generator) -> Iterator[Case]:
+    """Made-up sinus rhythms with early atrial beats, runs of them, pauses and dropped beats."""
+    for number in range(ECTOPIC_RHYTHMS):
+        sinus_s, swing = np.exp(random.uniform(-0.6, 0.5)), random.uniform(0.01, 0.12)
+        chance, run_chance = random.uniform(0.05, 0.7), random.choice((0, 0.3, 0.7))
+        coupling, jitter = random.uniform(0.45, 0.85), random.uniform(0.005, 0.04)
+        recovery, breath = random.uniform(1, 1.4), random.uniform(0.5, 1.8)
+        drop_chance = random.choice((0, 0, 0, 0.15))
+        lengths_s: list[float] = []
+        early = False
+        for beat in range(ECTOPIC_BEATS):
+            length = (1 + swing * np.sin(beat * breath)) * (recovery if early else 1)
+            early = random.random() < (run_chance if early else chance)
+            length = coupling if early else length * (1 + (random.random() < drop_chance))
+            lengths_s.append(sinus_s * length * random.normal(1, jitter))
+        path = scratch / f"ectopic{number}.beats"
+        np.savetxt(path, np.cumsum(lengths_s), "%.3f")
+        yield Case("ectopic", path.stem, path, "O")
+
+
 def af_shares(case: Case, spans_s: Floats) -> Floats:
     if case.rhythms is None:
         return np.full(len(spans_s), float(case.label == "A"))
@@ -94,7 +117,7 @@ def gather(data: Path, random: np.random.Generator) -> Windows:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         cases = [*strips(data, scratch, random), *holters(data, scratch, random),
-                 *beat_lists(data, scratch)]
+                 *beat_lists(data, scratch), *ectopic_rhythms(scratch, random)]
         with (scratch / "windows").open("w") as output:
             subprocess.run([TOOL, *(case.path for case in cases)], stdout=output, check=True)
         rows = np.loadtxt(scratch / "windows")

@@ -8,6 +8,8 @@
 
 /* No window counts for more than this, so that it takes three to change the state. */
 #define MOST_LOG_ODDS 2.5F
+/* Noise never begins an episode, and ends one only if it lasts. */
+#define UNREADABLE_LOG_ODDS (-0.5F)
 #define EVIDENCE_TO_BEGIN 6.0F
 #define EVIDENCE_TO_END 6.0F
 /* The beats at a window's end that later windows speak for. */
@@ -90,6 +92,8 @@ static void judge(struct af_detector *detector, size_t lag_beats)
     detector->weight += intervals;
     detector->af_weight += intervals * probability(af);
     detector->unreadable_weight += intervals * probability(unreadable);
+    if (unreadable > 0)
+        af = MIN(af, UNREADABLE_LOG_ODDS);
     weigh(detector, af, mark_before(detector, lag_beats));
 }
 

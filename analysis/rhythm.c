@@ -52,7 +52,8 @@ static void on_classed_beat(void *context, const struct beat *beat)
         vt_runs_interrupt(&rhythm->vt_runs);
     else
         vt_runs_beat(&rhythm->vt_runs, beat);
-    af_detector_beat(&rhythm->af, beat);
+    if (!rhythm->in_vf)
+        af_detector_beat(&rhythm->af, beat);
     rhythm->in_af = rhythm->af.reporter.open;
     interval_monitor_beat(rhythm->intervals, beat, rhythm->in_af);
 }

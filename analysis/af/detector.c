@@ -16,8 +16,8 @@
 #define LAG_BEATS ((AF_WINDOW_BEATS - AF_STEP_BEATS) / 2)
 /* The usual least length for a diagnosis (ESC guidelines, 2020). */
 #define DIAGNOSTIC_US (30 * US_PER_S)
-/* With no window to judge, a recording of this length has too few beats to be read. */
-#define READABLE_WITHIN_US (8 * US_PER_S)
+/* With no window to judge, fewer beats than one in this time are too few to be read. */
+#define SLOWEST_INTERVAL_US (4 * US_PER_S)
 
 void af_detector_init(struct af_detector *detector, const struct history *history,
                       struct analyzer_sink sink)
@@ -141,8 +141,9 @@ void af_detector_findings(const struct af_detector *detector, bool findings[FIND
 {
     if (detector->window.lead_count == 0)
         return;
-    bool unreadable = detector->weight > 0 ? detector->unreadable_weight > detector->weight / 2
-                                           : detector->settled_us >= READABLE_WITHIN_US;
+    bool unreadable = detector->weight > 0
+                          ? detector->unreadable_weight > detector->weight / 2
+                          : detector->beat_count < detector->settled_us / SLOWEST_INTERVAL_US;
     findings[FINDING_AF] = detector->longest_us >= DIAGNOSTIC_US ||
                            (!unreadable && detector->af_weight > detector->weight / 2);
     findings[FINDING_UNREADABLE] = unreadable && !findings[FINDING_AF] && !detector->saw_vf;

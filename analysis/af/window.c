@@ -7,7 +7,7 @@
 
 /* The middle of the QRS is sought within 80 ms of the beat's time. */
 #define REACH_SAMPLES 20
-#define BEFORE_SAMPLES ((AF_QRS_BIN + 1) * AF_BIN_SAMPLES)
+#define BEFORE_SAMPLES ((AF_QRS_BIN + 1L) * AF_BIN_SAMPLES)
 #define TRACE_SAMPLES ((AF_TRACE_BINS + 1) * AF_BIN_SAMPLES)
 #define READ_SAMPLES (TRACE_SAMPLES + 2 * REACH_SAMPLES)
 

@@ -15,3 +15,4 @@ unit_tests += {
 unit_tests += {'analysis/history': [analysis]}
 unit_tests += {'analysis/intervals': [analysis]}
 unit_tests += {'analysis/vf': [analysis, heart]}
+unit_tests += {'analysis/af': [analysis]}

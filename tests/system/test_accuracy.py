@@ -42,12 +42,6 @@ def test_vf_and_sustained_vt_are_found(database, least_ppv):
                              "lbbb_f1>=75", "first_degree_av_block_f1>=70"]),
 ])
 def test_intervals_and_findings_agree_with_cardiologists(task, database, needs):
-@pytest.mark.parametrize("task, database, needs", [
-    ("beats", "cpsc2021", ["af_se>=90", "af_ppv>=90"]),
-    ("screen", "cinc2017", ["af_f1>=82", "unreadable_f1>=60"]),
-    ("findings", "chapman", ["af_f1>=85"]),
-])
-def test_af_and_unreadable_recordings_are_found(task, database, needs):
     if not (SCORE.exists() and (DATA / database).is_dir()):
         pytest.skip(f"needs {SCORE} and {DATA / database}; set PACEGATE_DATA")
     run = subprocess.run(
@@ -62,5 +56,18 @@ def test_beats_are_found_in_motion_noise():
     run = subprocess.run(
         [SCORE, "noise", DATA / "mitdb", "--need", "qrs_se>=97", "qrs_ppv>=93.5"],
         cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("task, database, needs", [
+    ("beats", "cpsc2021", ["af_se>=90", "af_ppv>=90"]),
+    ("screen", "cinc2017", ["af_f1>=82", "unreadable_f1>=60"]),
+    ("findings", "chapman", ["af_f1>=85"]),
+])
+def test_af_and_unreadable_recordings_are_found(task, database, needs):
+    if not (SCORE.exists() and (DATA / database).is_dir()):
+        pytest.skip(f"needs {SCORE} and {DATA / database}; set PACEGATE_DATA")
+    run = subprocess.run(
+        [SCORE, task, DATA / database, "--cmd", "build/pacegate analyze --json", "--need", *needs],
         cwd=ROOT, capture_output=True, text=True, timeout=300)
     assert run.returncode == 0, run.stdout + run.stderr

@@ -64,7 +64,8 @@ struct response {
     const char *content_type;
     const char *header_name; /* one more header, or NULL */
     char header_value[64];
-    char *text; /* the body, unless it is a stream */
+    char file_name[2 * NAME_SIZE]; /* to save it under, of NAME_RULE's characters; or empty */
+    char *text;                    /* the body, unless it is a stream */
     struct body_stream stream;
 };
 

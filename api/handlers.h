@@ -24,6 +24,7 @@ void post_symptom(struct call *call);
 
 void get_waveform(struct call *call);
 void get_strip(struct call *call);
+void get_export(struct call *call);
 
 void get_alerts(struct call *call);
 void get_alert(struct call *call);

@@ -5,6 +5,7 @@ api = declare_dependency(
     'audit.c', 'programming.c', 'programming_body.c', 'programming_log.c',
     'alerts.c', 'call.c', 'changes.c', 'devices.c', 'feed.c', 'local_user.c', 'routes.c',
     'server.c', 'status.c', 'symptom.c', 'waveform.c', 'waveform_stream.c',
+    'export.c',
     'followup.c', 'measurements.c',
     'recording_body.c', 'recording_log.c', 'recordings.c',
     dependencies: api_needs))

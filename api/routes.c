@@ -22,6 +22,7 @@ static const struct route routes[] = {
     {"GET", PREFIX "/devices/{device}", ROLE_VIEWER, get_device},
     {"GET", PREFIX "/devices/{device}/settings", ROLE_VIEWER, get_settings},
     {"GET", PREFIX "/devices/{device}/waveform", ROLE_VIEWER, get_waveform},
+    {"GET", PREFIX "/devices/{device}/export", ROLE_VIEWER, get_export},
     {"GET", PREFIX "/devices/{device}/beats", ROLE_VIEWER, get_beats},
     {"GET", PREFIX "/devices/{device}/episodes", ROLE_VIEWER, get_episodes},
     {"GET", PREFIX "/devices/{device}/markers", ROLE_VIEWER, get_markers},

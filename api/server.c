@@ -72,6 +72,12 @@ static enum MHD_Result send_response(struct MHD_Connection *connection, struct r
     MHD_add_response_header(reply, MHD_HTTP_HEADER_CONTENT_TYPE, response.content_type);
     MHD_add_response_header(reply, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
     MHD_add_response_header(reply, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
+    if (*response.file_name) {
+        char disposition[2 * sizeof response.file_name];
+        text_format(disposition, sizeof disposition, "attachment; filename=\"%s\"",
+                    response.file_name);
+        MHD_add_response_header(reply, MHD_HTTP_HEADER_CONTENT_DISPOSITION, disposition);
+    }
     if (response.header_name)
         MHD_add_response_header(reply, response.header_name, response.header_value);
     enum MHD_Result result = MHD_queue_response(connection, response.status, reply);

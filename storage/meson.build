@@ -4,6 +4,6 @@ storage = declare_dependency(
   link_with: static_library('storage',
     'audit.c', 'programmings.c', 'recordings.c',
     'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'identity.c',
-    'interrogations.c', 'marks.c', 'measurements.c', 'outbox.c', 'readers.c', 'schema.c',
+    'interrogations.c', 'marks.c', 'measurements.c', 'outbox.c', 'patient.c', 'readers.c', 'schema.c',
     'tokens.c', 'waveform.c', 'writer.c',
     dependencies: storage_needs))

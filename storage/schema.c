@@ -20,6 +20,10 @@ static const char format_1[] =
     "CREATE TABLE tokens (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,"
     " hash BLOB NOT NULL UNIQUE, role TEXT NOT NULL, created_us INTEGER NOT NULL) STRICT;"
 
+    "CREATE TABLE patient (id INTEGER PRIMARY KEY CHECK (id = 1), given_name TEXT NOT NULL,"
+    " family_name TEXT NOT NULL, birth_date TEXT NOT NULL, sex TEXT NOT NULL,"
+    " clinic_id TEXT NOT NULL) STRICT;"
+
     "CREATE TABLE devices (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,"
     " driver TEXT NOT NULL, model TEXT, serial TEXT, event_log INTEGER, next_event INTEGER,"
     " next_electrogram INTEGER) STRICT;"

@@ -21,7 +21,7 @@ void classifier_release(struct classifier *classifier, int32_t after_ms)
     classifier->holding = false;
     struct beat *beat = &classifier->held;
     struct beat_features features;
-    beat->class = feature_finder_describe(&classifier->finder, beat->time_us, beat->rr_ms, after_ms,
+    beat->class = feature_finder_describe(&classifier->finder, beat, after_ms,
                                           &features)
                       ? beat_model_class(&features)
                       : BEAT_UNKNOWN;

@@ -10,6 +10,8 @@
 #define GRADUAL 0.15f
 #define GRADUAL_MEMORY_BEATS 6.0f
 #define SUDDEN_MEMORY_BEATS 80.0f
+#define QUALITY_MEMORY_BEATS 12.0f
+#define ESTABLISHED_BEATS 8.0f
 #define USUAL_MEMORY_BEATS 300.0f
 /* Distances and irregularities below these mean nothing. */
 #define DISTANCE_LEAST 0.01f
@@ -87,6 +89,7 @@ static void describe_timing(struct feature_finder *finder, float before_ms, floa
     values[FEATURE_NEXT_TO_STEADY] = logf(after / finder->steady_ms);
     values[FEATURE_NEXT_TO_MEDIAN] = logf(after / median_ms);
     values[FEATURE_PAIR_TO_MEDIAN] = logf((before + after) / 2 / median_ms);
+    values[FEATURE_LAST_PAIR_TO_STEADY] = logf((before + recent[0]) / 2 / finder->steady_ms);
     values[FEATURE_IRREGULARITY] = logf(irregularity);
     values[FEATURE_SURPRISE] = asinhf(values[FEATURE_TO_MEDIAN] / irregularity);
     traits[TRAIT_PAUSE] = logf(after / before);
@@ -167,6 +170,7 @@ static void describe_template(const struct templates *templates, const struct te
         own->traits[TRAIT_P_RESIDUE] - dominant->traits[TRAIT_P_RESIDUE];
     values[FEATURE_OWN_DISTANCE] = own->traits[TRAIT_DISTANCE];
     values[FEATURE_OWN_SHARE] = logf(own->weight / dominant->weight);
+    values[FEATURE_OWN_WEIGHT] = logf(MIN(own->weight, ESTABLISHED_BEATS));
     values[FEATURE_OWN_WIDTH] = own->width - dominant->width;
     values[FEATURE_OWN_LATENESS] = own->traits[TRAIT_LATENESS];
     values[FEATURE_OWN_PAUSE] = own->traits[TRAIT_PAUSE];
@@ -188,15 +192,19 @@ static bool sight(struct feature_finder *finder, int64_t time_us, float *spike)
     return seen;
 }
 
-bool feature_finder_describe(struct feature_finder *finder, int64_t time_us, int32_t before_ms,
+bool feature_finder_describe(struct feature_finder *finder, const struct beat *beat,
                              int32_t after_ms, struct beat_features *features)
 {
     struct templates *templates = &finder->templates;
     float *values = features->values, traits[TRAIT_COUNT] = {0};
-    if (!sight(finder, time_us, &traits[TRAIT_SPIKE]))
+    int32_t before_ms = beat->rr_ms;
+    if (!sight(finder, beat->time_us, &traits[TRAIT_SPIKE]))
         return false;
     describe_timing(finder, MIN((float)before_ms, INTERVAL_MOST_MS),
                     MIN((float)after_ms, INTERVAL_MOST_MS), values, traits);
+    finder->recent_flaw += (1 - (float)beat->quality - finder->recent_flaw) / QUALITY_MEMORY_BEATS;
+    values[FEATURE_QUALITY] = (float)beat->quality;
+    values[FEATURE_RECENT_QUALITY] = 1 - finder->recent_flaw;
     values[FEATURE_SCATTER] = log_distance(templates->scatter);
 
     struct fit own = templates_assign(templates, &finder->sighting);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "analysis/classes/templates.h"
+#include "core/records.h"
 
 #define FEATURE_INTERVALS 16
 
@@ -18,6 +19,7 @@ enum feature {
     FEATURE_NEXT_TO_STEADY,
     FEATURE_NEXT_TO_MEDIAN,
     FEATURE_PAIR_TO_MEDIAN, /* 0 for a full compensatory pause */
+    FEATURE_LAST_PAIR_TO_STEADY, /* half, when the detection before was not a beat */
     FEATURE_IRREGULARITY,
     FEATURE_SURPRISE, /* earliness, in units of the irregularity */
     FEATURE_DISTANCE,
@@ -36,11 +38,14 @@ enum feature {
     FEATURE_DOMINANT_P_LIKENESS,
     FEATURE_T_LIKENESS,
     FEATURE_T_RESIDUE,
+    FEATURE_QUALITY,
+    FEATURE_RECENT_QUALITY,
     FEATURE_SCATTER,
     FEATURE_NOVELTY, /* the distance to the nearest template */
     FEATURE_PREVIOUS_DISTANCE,
     FEATURE_REPEAT,    /* 1 when the beat before had the same template */
     FEATURE_OWN_SHARE, /* these are of the beat's own template */
+    FEATURE_OWN_WEIGHT,
     FEATURE_OWN_DISTANCE,
     FEATURE_OWN_WIDTH,
     FEATURE_OWN_LATENESS,
@@ -65,7 +70,7 @@ struct feature_finder {
     float usual_ms; /* the mean interval over minutes */
     float usual_beats;
     float steady_ms; /* follows gradual changes of rate at once, and sudden ones slowly */
-    float previous_distance;
+    float previous_distance, recent_flaw; /* 1 less the quality */
     const struct template *previous;
 };
 
@@ -74,5 +79,5 @@ void feature_finder_free(struct feature_finder *finder);
 
 /* Describes a beat and learns from it. An interval that is not known is 0. False, with nothing
  * learnt, when every lead lacks a part of the QRS. */
-bool feature_finder_describe(struct feature_finder *finder, int64_t time_us, int32_t before_ms,
+bool feature_finder_describe(struct feature_finder *finder, const struct beat *beat,
                              int32_t after_ms, struct beat_features *features) MUST_USE;

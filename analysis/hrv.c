@@ -8,6 +8,8 @@
 #define NORMAL_MOST_MS 2000
 /* The customary screen for ectopic beats. */
 #define STEP_MOST_PERCENT 20
+/* With classes, only a missed or blocked beat is left to screen: it about doubles the interval. */
+#define RISE_MOST_PERCENT 75
 
 static bool is_normal_to_normal(const struct hrv *hrv, const struct beat *beat)
 {
@@ -16,7 +18,9 @@ static bool is_normal_to_normal(const struct hrv *hrv, const struct beat *beat)
         beat->rr_ms > NORMAL_MOST_MS)
         return false;
     int64_t before_ms = last->rr_ms;
-    return !hrv->screened || llabs(beat->rr_ms - before_ms) * 100 <= before_ms * STEP_MOST_PERCENT;
+    if (hrv->screened)
+        return llabs(beat->rr_ms - before_ms) * 100 <= before_ms * STEP_MOST_PERCENT;
+    return !hrv->last_counted || (beat->rr_ms - before_ms) * 100 <= before_ms * RISE_MOST_PERCENT;
 }
 
 void hrv_feed(struct hrv *hrv, const struct beat *beat)

@@ -1,6 +1,7 @@
 #include "daemon/recorder.h"
 
 #include "analysis/beat_trends.h"
+#include "analysis/classes/classifier.h"
 #include "core/log.h"
 #include "core/memory.h"
 #include "storage/marks.h"
@@ -122,7 +123,8 @@ struct recorder *recorder_new(struct writer *writer, const char *device,
     struct recorder *recorder = memory_new(1, sizeof *recorder);
     recorder->writer = writer;
     recorder->layout = layout;
-    recorder->trends = (struct beat_trends){.sink = {recorder, on_trend}, .hrv.screened = true};
+    recorder->trends = (struct beat_trends){.sink = {recorder, on_trend},
+                                            .hrv.screened = !beats_have_classes(layout)};
     recorder->piece_room = (size_t)(layout->rate_hz * PIECE_MOST_S);
     for (size_t i = 0; i < layout->channel_count; i++) {
         struct piece *piece =

@@ -14,12 +14,14 @@ Singles = NDArray[np.float32]
 SEED = 1
 TABLE = Path("analysis/classes/weights.c")
 HIDDEN, CLASSES = 32, 5
-STEPS, BATCH, RATE, DECAY = 1500, 256, 0.01, 3e-3
+STEPS, BATCH, RATE, DECAY = 1500, 256, 0.01, 8e-3
 JITTER = 0.2  # noise on the inputs, in standard deviations
 LIMIT = 5.0  # as in model.c
 BALANCE = 0.6  # a patient's beats of one class count as their number to this power
-# Added to the scores of N, S, V, F and X, to undo part of the balancing.
-LEANING = np.array([0, 2, 0.3, -1, -0.5], np.float32)
+# Added to the scores of N, S, V, F and X: always, and as the signal's quality falls.
+LEANING = np.array([0, 0, 0.4, -1, -2.5], np.float32)
+NOISE_LEANING = np.array([0, 0, -2, 0, 4], np.float32)
+EARLY_LEANING = 2.2  # for S against N alone
 LEARNING_S = 300
 
 
@@ -80,7 +82,9 @@ def train(sets: list[Beats]) -> Network:
 
 def confusion(beats: Beats, scores: Singles) -> NDArray[np.int64]:
     """Reference classes by row. The reference's AF stands in for the AF detector."""
-    found = scores.argmax(axis=1)
+    quality = beats.features[:, FEATURES.index("RECENT_QUALITY")]
+    found = (scores + np.outer(1 - quality, NOISE_LEANING)).argmax(axis=1)
+    found[(found == N) & (scores[:, S] + quality * EARLY_LEANING > scores[:, N])] = S
     found[beats.in_af & (found == S)] = N
     cells = (beats.labels * CLASSES + found)[beats.times_s >= LEARNING_S]
     return np.bincount(cells, minlength=(Q + 1) * CLASSES).reshape(-1, CLASSES)
@@ -110,12 +114,13 @@ def braced(values: Singles) -> str:
 def write_table(network: Network) -> None:
     fields = {"mean": network.mean, "scale": network.scale, "hidden": network.layers[0].T,
               "hidden_bias": network.layers[1], "output": network.layers[2].T,
-              "output_bias": network.layers[3] + LEANING}
+              "output_bias": network.layers[3] + LEANING, "noise_bias": NOISE_LEANING}
     TABLE.write_text(
-        "/* Written by training/classes.py, from the MIT-BIH Arrhythmia and Noise Stress Test\n"
-        " * databases (ODC-By) and CPSC 2021 (CC BY 4.0). docs/analysis.md gives the credits. */\n"
+        "/* Written by training/classes.py, from mitdb, vfdb, nstdb (ODC-By) and cpsc2021\n"
+        " * (CC BY 4.0). docs/analysis.md gives the credits. */\n"
         '#include "analysis/classes/weights.h"\n\nconst struct beat_weights beat_weights = {\n'
-        + "".join(f".{name} = {braced(values)},\n" for name, values in fields.items()) + "};\n")
+        + "".join(f".{name} = {braced(values)},\n" for name, values in fields.items())
+        + f".early_bias = {EARLY_LEANING}f,\n}};\n")
     subprocess.run(["clang-format", "-i", TABLE], check=True)
 
 

@@ -74,9 +74,10 @@ def variants(whole: Recording, noises: list[Recording], beats_s: Floats,
         speed, leads = random.uniform(*speeds), [[0], [1], [1, 0]][random.integers(3)]
         yield name, Recording(whole.rate_hz * speed, [whole.leads[i] for i in leads],
                               whole.mv[:, leads])
-    yield "restless", noisy(whole, (motion, muscle)[random.integers(2)], beats_s, RESTLESS_DB, random)
-    yield "shaken", noisy(Recording(whole.rate_hz, whole.leads[1:], whole.mv[:, 1:]), motion, beats_s,
-                          random.uniform(0, RESTLESS_DB), random)
+    noise = (motion, muscle)[random.integers(2)]
+    yield "restless", noisy(whole, noise, beats_s, RESTLESS_DB, random)
+    second = Recording(whole.rate_hz, whole.leads[1:], whole.mv[:, 1:])
+    yield "shaken", noisy(second, motion, beats_s, random.uniform(0, RESTLESS_DB), random)
 
 
 def describe(recording: Recording) -> NDArray[np.float32]:

@@ -1,5 +1,16 @@
 #include "analysis/classes/classifier.h"
 
+bool beats_have_classes(const struct signal_layout *layout)
+{
+    bool surface = false;
+    for (size_t i = 0; i < layout->channel_count; i++) {
+        if (layout->channels[i].kind == CHANNEL_VENTRICULAR)
+            return false;
+        surface |= layout->channels[i].kind == CHANNEL_ECG;
+    }
+    return surface;
+}
+
 void classifier_init(struct classifier *classifier, const struct history *history,
                      struct classifier_sink sink)
 {
@@ -21,8 +32,7 @@ void classifier_release(struct classifier *classifier, int32_t after_ms)
     classifier->holding = false;
     struct beat *beat = &classifier->held;
     struct beat_features features;
-    beat->class = feature_finder_describe(&classifier->finder, beat, after_ms,
-                                          &features)
+    beat->class = feature_finder_describe(&classifier->finder, beat, after_ms, &features)
                       ? beat_model_class(&features)
                       : BEAT_UNKNOWN;
     classifier->sink.beat(classifier->sink.context, beat);

@@ -19,6 +19,9 @@ struct classifier {
     struct beat held;
 };
 
+/* True for a surface ECG with no ventricular electrogram beside it. */
+bool beats_have_classes(const struct signal_layout *layout);
+
 /* The classifier must not be moved afterwards. */
 void classifier_init(struct classifier *classifier, const struct history *history,
                      struct classifier_sink sink);

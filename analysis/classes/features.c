@@ -63,9 +63,10 @@ static void describe_timing(struct feature_finder *finder, float before_ms, floa
                               : after_ms > 0 ? after_ms
                                              : INTERVAL_GUESS_MS);
     const float *recent = finder->intervals_ms;
-    int count = finder->interval_count, near = (count + 1) / 2;
+    int count = MAX(finder->interval_count, 1), near = (count + 1) / 2;
     /* The means of pairs, so that bigeminy has the median of the rhythm beneath it. */
-    float sorted[FEATURE_INTERVALS], pairs[FEATURE_INTERVALS], steps[FEATURE_INTERVALS];
+    float sorted[FEATURE_INTERVALS] = {0}, pairs[FEATURE_INTERVALS] = {0};
+    float steps[FEATURE_INTERVALS] = {0};
     for (int i = 0; i < count; i++) {
         float earlier = recent[MIN(i + 1, count - 1)];
         sorted[i] = recent[i];
@@ -228,7 +229,7 @@ bool feature_finder_describe(struct feature_finder *finder, const struct beat *b
     values[FEATURE_NOVELTY] = log_distance(own.distance);
     values[FEATURE_PREVIOUS_DISTANCE] = log_distance(finder->previous_distance);
     finder->previous_distance = expf(values[FEATURE_DISTANCE]) - DISTANCE_LEAST;
-    values[FEATURE_REPEAT] = own.template == finder->previous;
+    values[FEATURE_REPEAT] = own.template == finder->previous ? 1.0f : 0.0f;
     finder->previous = own.template;
     features->spike = own.template->traits[TRAIT_SPIKE];
     features->width = own.template->width;

@@ -18,7 +18,7 @@ enum feature {
     FEATURE_PREVIOUS_TO_STEADY,
     FEATURE_NEXT_TO_STEADY,
     FEATURE_NEXT_TO_MEDIAN,
-    FEATURE_PAIR_TO_MEDIAN, /* 0 for a full compensatory pause */
+    FEATURE_PAIR_TO_MEDIAN,      /* 0 for a full compensatory pause */
     FEATURE_LAST_PAIR_TO_STEADY, /* half, when the detection before was not a beat */
     FEATURE_IRREGULARITY,
     FEATURE_SURPRISE, /* earliness, in units of the irregularity */

@@ -35,12 +35,15 @@ enum beat_class beat_model_class(const struct beat_features *features)
         float sum = shape_dot(inputs, weights->hidden[i], FEATURE_COUNT) + weights->hidden_bias[i];
         hidden[i] = MAX(sum, 0);
     }
-    int best = 0;
+    float quality = features->values[FEATURE_RECENT_QUALITY];
+    int best = OUTPUT_N;
     for (int i = 0; i < BEAT_OUTPUTS; i++) {
-        scores[i] =
-            shape_dot(hidden, weights->output[i], BEAT_HIDDEN_UNITS) + weights->output_bias[i];
+        scores[i] = shape_dot(hidden, weights->output[i], BEAT_HIDDEN_UNITS) +
+                    weights->output_bias[i] + (1 - quality) * weights->noise_bias[i];
         if (scores[i] > scores[best])
             best = i;
     }
+    if (best == OUTPUT_N && scores[OUTPUT_S] + quality * weights->early_bias > scores[OUTPUT_N])
+        best = OUTPUT_S;
     return classes[best];
 }

@@ -19,7 +19,9 @@
 /* A fast beat that is this much wider than the dominant one counts for little, so that a long
  * ventricular tachycardia does not become the patient's normal. */
 #define WIDER 0.3f
-#define WIDE_FAST_VOTE 0.05f
+#define WIDE_FAST_VOTE 0.01f
+/* A template is forgotten only by being replaced. */
+#define WEIGHT_LEAST 0.05f
 /* An early beat teaches the dominant template little, lest it learn an ectopic P wave. */
 #define EARLY_PART 0.1f
 #define COARSE_STEP 4
@@ -193,7 +195,7 @@ void templates_learn(struct templates *templates, struct fit fit, const struct s
     float vote =
         timing.fast && own->width > templates->dominant->width + WIDER ? WIDE_FAST_VOTE : 1;
     for (size_t i = 0; i < TEMPLATES_MAX; i++)
-        if (templates->all[i].weight > WIDE_FAST_VOTE)
+        if (templates->all[i].weight > WEIGHT_LEAST)
             templates->all[i].weight *= 1 - vote / MEMORY_BEATS;
     own->weight += own->weight < SHAPE_MEMORY_BEATS / 2 ? 1 : vote;
     choose_dominant(templates);

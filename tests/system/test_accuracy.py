@@ -11,7 +11,8 @@ SCORE = DATA.parent / "tools/score"
 
 
 @pytest.mark.parametrize("database, needs", [
-    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.8", "false_dangerous<=0"]),
+    ("mitdb", ["qrs_se>=99.85", "qrs_ppv>=99.8", "false_dangerous<=0",
+               "v_se>=97", "v_ppv>=92", "s_se>=75", "s_ppv>=55"]),
     ("cpsc2021", ["qrs_se>=99.5", "qrs_ppv>=99", "false_dangerous<=0"]),
 ])
 def test_beats_are_found_without_false_pauses(database, needs):
@@ -54,7 +55,7 @@ def test_beats_are_found_in_motion_noise():
     if not (SCORE.exists() and (DATA / "mitdb").is_dir() and (DATA / "noise").is_dir()):
         pytest.skip(f"needs {SCORE}, and mitdb and noise in {DATA}; set PACEGATE_DATA")
     run = subprocess.run(
-        [SCORE, "noise", DATA / "mitdb", "--need", "qrs_se>=97", "qrs_ppv>=93.5"],
+        [SCORE, "noise", DATA / "mitdb", "--need", "qrs_se>=97", "qrs_ppv>=93.5", "v_ppv>=60"],
         cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert run.returncode == 0, run.stdout + run.stderr
 

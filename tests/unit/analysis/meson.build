@@ -1,4 +1,5 @@
 unit_tests += {'analysis/beats': [analysis], 'analysis/episodes': [analysis]}
+unit_tests += {'analysis/classes': [analysis]}
 unit_tests += {'analysis/noise': [analysis]}
 unit_tests += {'analysis/alert_rules': [analysis], 'analysis/rhythm_alerts': [analysis]}
 unit_tests += {'analysis/vitals': [analysis]}

@@ -95,6 +95,19 @@ TEST(an_early_beat_is_left_out_by_its_class_or_by_the_screen)
     }
 }
 
+TEST(classed_beats_keep_a_large_step_but_not_a_missed_beat)
+{
+    struct rig rig;
+    begin(&rig, false);
+    steady(&rig, 100, 800);
+    add(&rig, BEAT_NORMAL, 1600);
+    steady(&rig, 100, 800);
+    steady(&rig, 100, 1100);
+    finish(&rig);
+    /* One step of 300 ms among about 300. */
+    assert_true(fabs(rig.last[MEASURED_RMSSD_MS].value - sqrt(300)) < 0.2);
+}
+
 TEST(a_window_that_is_half_empty_gives_nothing)
 {
     struct rig rig;
@@ -127,7 +140,7 @@ TEST(a_day_of_running_sums_matches_the_definitions)
     hrv_feed(&hrv, &(struct beat){.class = BEAT_NORMAL});
     assert_false(hrv_sdnn_ms(&hrv, &sdnn_ms) || hrv_rmssd_ms(&hrv, &rmssd_ms));
     for (size_t i = 0; i < count; i++) {
-        rr_ms[i] = (int32_t)random_between(&seed, 300, 2000);
+        rr_ms[i] = (int32_t)random_between(&seed, 1200, 2000);
         mean += rr_ms[i] / (double)count;
         hrv_feed(&hrv, &(struct beat){.class = BEAT_NORMAL, .rr_ms = rr_ms[i]});
     }
@@ -146,6 +159,7 @@ int main(void)
         cmocka_unit_test(each_minute_has_a_rate_and_each_five_their_variability),
         cmocka_unit_test(no_difference_is_taken_across_a_gap),
         cmocka_unit_test(an_early_beat_is_left_out_by_its_class_or_by_the_screen),
+        cmocka_unit_test(classed_beats_keep_a_large_step_but_not_a_missed_beat),
         cmocka_unit_test(a_window_that_is_half_empty_gives_nothing),
         cmocka_unit_test(a_window_closes_with_time_but_not_before),
         cmocka_unit_test(a_day_of_running_sums_matches_the_definitions),

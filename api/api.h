@@ -37,6 +37,7 @@ struct api {
     struct readers *readers;
     struct writer *writer;
     struct api_host host;
+    struct live *live; /* NULL where no daemon runs */
 };
 
 struct request {
@@ -49,6 +50,9 @@ struct request {
     /* A query parameter, decoded; NULL when it is absent. */
     const char *(*parameter)(const void *context, const char *name);
     const void *context;
+    /* For requests that wait. The request's texts and context last until its answer is sent. */
+    const char *last_event_id; /* the header, or NULL */
+    bool (*abandoned)(const void *context);
 };
 
 /* A body that is made as it is sent. */

@@ -12,7 +12,14 @@ struct call {
     int64_t device_id;           /* for a route with {device} */
     struct db *db;               /* in a read transaction; NULL unless the method is GET */
     struct response response;
+    /* A GET that must wait sets this in place of a response. It is called once the transaction is
+     * over, with the response already set if that failed. */
+    void (*finish)(struct call *call);
+    void *state;
 };
+
+/* Sets the call's identity. Otherwise replies with 401 and is false. */
+bool call_identify(struct call *call) MUST_USE;
 
 /* Each of these sets the response. reply_json takes over the reference. */
 void reply_json(struct call *call, json_t *body);

@@ -1,65 +1,71 @@
-/* The change feed's route. A cursor is the database's instance, a dash, and a change's number. */
-#include "storage/changes.h"
-
-#include <string.h>
-
+/* The change feed's route, for polls and long polls. */
+#include "api/follower.h"
 #include "api/handlers.h"
-#include "formats/json_records.h"
+#include "core/memory.h"
 
-#define USUAL_LIMIT 100
+/* Under the 60 s after which proxies commonly give up on an answer. */
+#define WAIT_MOST_S 55
 
-struct listing {
-    char instance[INSTANCE_SIZE];
-    json_t *items;
+struct long_poll {
+    struct follower follower;
+    int64_t until_us; /* monotonic */
 };
 
-static json_t *cursor_json(const struct listing *listing, int64_t seq)
+static void reply_changes(struct call *call, const struct follower *follower, json_t *items)
 {
-    return json_sprintf("%s-%lld", listing->instance, (long long)seq);
+    char next[CURSOR_SIZE];
+    follower_cursor(follower, next);
+    reply_json(call, json_pack("{so ss sb}", "items", items, "next", next, "more", follower->more));
 }
 
-static void add_change(void *context, const struct change *change)
+static void await_changes(struct call *call)
 {
-    struct listing *listing = context;
-    json_array_append_new(
-        listing->items,
-        json_pack("{so so ss ss so?}", "cursor", cursor_json(listing, change->seq), "time",
-                  json_time(change->time_us), "type", change->type, "device", change->device,
-                  change->type, json_loads(change->body, 0, NULL)));
+    struct long_poll *poll = call->state;
+    json_t *items = NULL;
+    do {
+        json_decref(items);
+        items =
+            follower_wait(&poll->follower, poll->until_us - timestamp_monotonic(), &call->response);
+    } while (items && json_array_size(items) == 0 && timestamp_monotonic() < poll->until_us);
+    if (!call->response.status)
+        reply_changes(call, &poll->follower, items ? items : json_array());
 }
 
-static bool read_cursor(struct call *call, const char *instance, int64_t *seq)
+static void finish_long_poll(struct call *call)
 {
-    const char *cursor = call_parameter(call, "after");
-    int64_t last = changes_last(call->db);
-    size_t length = strlen(instance);
-    if (!cursor || strcmp(cursor, "0") == 0)
-        return true;
-    if (strcmp(cursor, "now") == 0) {
-        *seq = last;
-        return true;
+    AUTO_FREE struct long_poll *poll = call->state;
+    if (call->response.status || !follower_join(&poll->follower, call, NULL))
+        return;
+    await_changes(call);
+    live_leave(poll->follower.listener);
+}
+
+static bool read_wait(struct call *call, int64_t *wait_us)
+{
+    const char *text = call_parameter(call, "wait");
+    double wait_s = 0;
+    if (text && (!text_to_number(text, &wait_s) || wait_s < 0)) {
+        reply_bad_parameter(call, "wait", "'%.40s' is not a number of seconds", text);
+        return false;
     }
-    if (strncmp(cursor, instance, length) == 0 && cursor[length] == '-' &&
-        text_to_integer(cursor + length + 1, seq) && *seq >= 0 && *seq <= last)
-        return true;
-    reply_bad_parameter(call, "after",
-                        "'%.40s' is not a cursor of this gateway's database; leave it out to start "
-                        "from the beginning",
-                        cursor);
-    return false;
+    *wait_us = s_to_us(MIN(wait_s, WAIT_MOST_S));
+    return true;
 }
 
 void get_changes(struct call *call)
 {
-    struct listing listing;
-    struct page page = {0};
-    changes_instance(call->db, listing.instance);
-    if (!read_cursor(call, listing.instance, &page.after) ||
-        !call_limit(call, USUAL_LIMIT, &page.limit))
+    struct long_poll poll;
+    int64_t wait_us;
+    if (!follower_begin(&poll.follower, call, call_parameter(call, "after")) ||
+        !read_wait(call, &wait_us))
         return;
-    listing.items = json_array();
-    changes_each(call->db, &page, add_change, &listing);
-    reply_json(call, json_pack("{so so sb}", "items", listing.items, "next",
-                               cursor_json(&listing, page.count ? page.last : page.after), "more",
-                               page.next != 0));
+    json_t *items = follower_read(&poll.follower, call->db);
+    if (json_array_size(items) > 0 || wait_us == 0) {
+        reply_changes(call, &poll.follower, items);
+        return;
+    }
+    json_decref(items);
+    poll.until_us = timestamp_monotonic() + wait_us;
+    call->state = memory_copy(&poll, sizeof poll);
+    call->finish = finish_long_poll;
 }

@@ -5,6 +5,9 @@
 #include "storage/changes.h"
 #include "storage/outbox.h"
 
+const char *const feed_types[] = {"alert", "episode", "settings", "interrogation", "recording"};
+const size_t feed_type_count = COUNT_OF(feed_types);
+
 static void add_change(struct db *db, const char *type, const char *device, const char *body)
 {
     changes_add(db, &(struct change){

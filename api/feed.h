@@ -4,13 +4,19 @@
 
 #include <jansson.h>
 
+#include "api/live.h"
 #include "core/alert.h"
 #include "storage/db.h"
 
 struct feed {
     char gateway[NAME_SIZE];
     bool publishing; /* whether there is a broker; without one the outbox would only grow */
+    struct live *live; /* for what is told as it arrives, ahead of storing; may be NULL */
 };
+
+/* Every `type` that a change can have. */
+extern const char *const feed_types[];
+extern const size_t feed_type_count;
 
 void feed_alert(struct db *db, const struct feed *feed, const struct alert *alert);
 

@@ -18,6 +18,7 @@ struct route {
 static const struct route routes[] = {
     {"GET", PREFIX "/status", ROLE_VIEWER, get_status},
     {"GET", PREFIX "/changes", ROLE_VIEWER, get_changes},
+    {"GET", PREFIX "/stream", ROLE_VIEWER, get_stream},
     {"GET", PREFIX "/devices", ROLE_VIEWER, get_devices},
     {"GET", PREFIX "/devices/{device}", ROLE_VIEWER, get_device},
     {"GET", PREFIX "/devices/{device}/settings", ROLE_VIEWER, get_settings},
@@ -86,7 +87,7 @@ static const struct route *find_route(struct call *call)
     return NULL;
 }
 
-static bool identify(struct call *call)
+bool call_identify(struct call *call)
 {
     static const char scheme[] = "Bearer ";
     const char *header = call->request->authorization;
@@ -111,7 +112,7 @@ static bool identify(struct call *call)
 /* The route, if the call may go on to its handler. Otherwise replies. */
 static const struct route *admit(struct call *call)
 {
-    const struct route *route = identify(call) ? find_route(call) : NULL;
+    const struct route *route = call_identify(call) ? find_route(call) : NULL;
     if (!route)
         return NULL;
     if (call->identity.role < route->least_role) {
@@ -156,10 +157,13 @@ struct response api_answer(const struct api *api, const struct request *request)
         route->handle(&call);
     if (!readers_end(api->readers, call.db, &error)) {
         response_free(&call.response);
-        return response_unreadable(&error);
+        call.response = response_unreadable(&error);
+        route = NULL;
     }
     /* A change waits for the disk, so it must not keep a reader from others meanwhile. */
     call.db = NULL;
+    if (call.finish)
+        call.finish(&call);
     if (route && !reads)
         route->handle(&call);
     return call.response;

@@ -1,11 +1,15 @@
 #include "api/server.h"
 
 #include <microhttpd.h>
+#include <poll.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "api/local_user.h"
 #include "core/memory.h"
+#include "core/timestamp.h"
 
 #define CONNECTIONS_MAX 128U
 /* libmicrohttpd's default is never, and idle clients would then use up the connections. */
@@ -13,11 +17,15 @@
 #define BODY_MAX_BYTES 16384
 #define THREAD_STACK_BYTES ((size_t)512 << 10)
 #define STREAM_BUFFER_BYTES ((size_t)32 << 10)
+/* A server that stops gives requests this long to finish. The event loop waits meanwhile. */
+#define GRACE_US (250 * US_PER_MS)
+#define GRACE_STEP_US 2000
 
 struct server {
     const struct api *api;
     bool local;
     struct MHD_Daemon *daemon;
+    atomic_int requests; /* begun, and not yet answered in full */
 };
 
 struct upload {
@@ -96,12 +104,22 @@ static const char *header(struct MHD_Connection *connection, const char *name)
     return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
 }
 
+static int socket_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+}
+
+static bool is_abandoned(const void *connection)
+{
+    struct pollfd end = {.fd = socket_of((struct MHD_Connection *)connection), .events = POLLRDHUP};
+    return poll(&end, 1, 0) > 0;
+}
+
 static struct identity identify_peer(struct MHD_Connection *connection)
 {
     struct ucred peer = {.uid = (uid_t)-1};
     socklen_t size = sizeof peer;
-    int socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-    getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size);
+    getsockopt(socket_of(connection), SOL_SOCKET, SO_PEERCRED, &peer, &size);
     return local_user(peer.uid);
 }
 
@@ -117,7 +135,7 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
                               size_t *size, void **state)
 {
     (void)version;
-    const struct server *server = context;
+    struct server *server = context;
     struct upload *upload = *state;
     if (!upload) {
         const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);
@@ -125,6 +143,7 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
         if (length && text_to_integer(length, &declared) && declared > BODY_MAX_BYTES)
             return send_response(connection, too_large());
         *state = memory_new(1, sizeof *upload);
+        server->requests++;
         return MHD_YES;
     }
     if (*size > 0) {
@@ -145,6 +164,8 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
                               .identity = server->local ? &peer : NULL,
                               .body = upload->bytes,
                               .body_size = upload->size,
+                              .last_event_id = header(connection, "Last-Event-ID"),
+                              .abandoned = is_abandoned,
                               .parameter = query_parameter,
                               .context = connection};
     return send_response(connection, api_answer(server->api, &request));
@@ -153,10 +174,13 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
 static void forget_upload(void *context, struct MHD_Connection *connection, void **state,
                           enum MHD_RequestTerminationCode why)
 {
-    (void)context, (void)connection, (void)why;
+    (void)connection, (void)why;
+    struct server *server = context;
     struct upload *upload = *state;
-    if (upload)
-        free(upload->bytes);
+    if (!upload)
+        return;
+    server->requests--;
+    free(upload->bytes);
     free(upload);
     *state = NULL;
 }
@@ -170,7 +194,7 @@ struct server *server_start(const struct api *api, int listener, bool local, str
         handle, server, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_CONNECTION_LIMIT,
         CONNECTIONS_MAX, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
         MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK_BYTES, MHD_OPTION_NOTIFY_COMPLETED,
-        forget_upload, NULL, MHD_OPTION_END);
+        forget_upload, server, MHD_OPTION_END);
     if (server->daemon)
         return server;
     error_format(error, "cannot start the HTTP server");
@@ -180,7 +204,11 @@ struct server *server_start(const struct api *api, int listener, bool local, str
 
 void server_stop(struct server *server)
 {
-    if (server)
-        MHD_stop_daemon(server->daemon);
+    if (!server)
+        return;
+    int64_t until_us = timestamp_monotonic() + GRACE_US;
+    while (server->requests > 0 && timestamp_monotonic() < until_us)
+        usleep(GRACE_STEP_US);
+    MHD_stop_daemon(server->daemon);
     free(server);
 }

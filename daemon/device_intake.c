@@ -273,6 +273,9 @@ static bool on_event(void *context, const struct device_event *event)
     if (!event_store_add(device->events, &timed))
         return false;
     device->counters.events++;
+    if (event->kind == EVENT_MARKER)
+        live_marker(device->ledger.feed->live, device->config.id,
+                    (struct live_marker){timed.time_us, event->marker});
     pacing_monitor_event(device->pacing, event);
     if (event->kind == EVENT_MEASUREMENTS)
         wearer_measurements(&device->wearer, event->measurements, timed.time_us);

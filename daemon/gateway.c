@@ -94,6 +94,7 @@ static bool is_closing(void *context)
 static void close_server(struct gateway *gateway, struct server *server)
 {
     gateway->closing = true;
+    live_wake(gateway->api.live);
     server_stop(server);
     gateway->closing = false;
 }
@@ -154,6 +155,13 @@ static bool drain(struct gateway *gateway, struct error *error)
     return writer_call(gateway->api.writer, do_nothing, NULL, error);
 }
 
+static void on_commit(void *context)
+{
+    struct gateway *gateway = context;
+    uplink_committed(gateway->uplink);
+    live_wake(gateway->api.live);
+}
+
 static bool open_storage(struct gateway *gateway, struct error *error)
 {
     const char *folder = gateway->config->data_dir;
@@ -164,7 +172,7 @@ static bool open_storage(struct gateway *gateway, struct error *error)
     if (!db)
         return false;
     gateway->api.readers = readers_new(folder);
-    gateway->api.writer = writer_start(db, uplink_committed, gateway->uplink, error);
+    gateway->api.writer = writer_start(db, on_commit, gateway, error);
     return gateway->api.writer != NULL;
 }
 
@@ -248,6 +256,7 @@ struct gateway *gateway_start(sd_event *loop, struct config *config, struct erro
                                              can_record, want_signal},
                                 .uplink = uplink_new(&gateway->api),
                                 .lock = PTHREAD_MUTEX_INITIALIZER};
+    gateway->feed.live = gateway->api.live = live_new();
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);
     if (start_parts(gateway, error))
         return gateway;
@@ -334,6 +343,7 @@ bool gateway_stop(struct gateway *gateway, struct error *error)
         readers_free(gateway->api.readers);
     bool stored = !gateway->api.writer || writer_stop(gateway->api.writer, error);
     uplink_free(gateway->uplink);
+    live_free(gateway->api.live);
     if (gateway->folder_lock >= 0)
         close(gateway->folder_lock);
     config_free(gateway->config);

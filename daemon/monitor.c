@@ -55,6 +55,7 @@ static void on_beat(void *context, const struct beat *found)
     struct beat beat = *found;
     beat.time_us = wall_time(monitor, found->time_us);
     recorder_beat(monitor->parts.recorder, &beat);
+    live_beat(monitor->parts.ledger->feed->live, monitor->parts.ledger->device, &beat);
     alert_rules_beat(monitor->parts.rules, &beat);
 }
 
@@ -168,6 +169,8 @@ static size_t take_run(struct monitor *monitor, const int32_t *frames, size_t co
     monitor->untold_us = monitor_all_off(monitor) ? MAX(untold_us, -CLOCK_LATE_US) : 0;
     /* Recorded first, so that an alert is never stored ahead of its evidence. */
     recorder_frames(monitor->parts.recorder, frames, run, span);
+    live_frames(monitor->parts.ledger->feed->live, monitor->parts.ledger->device,
+                monitor->parts.layout, frames, run, span);
     analyzer_feed(monitor->analyzer, frames, run);
     alert_rules_contact(monitor->parts.rules, monitor->off, span.end_us,
                         span.end_us - span.start_us);

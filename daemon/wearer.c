@@ -12,8 +12,10 @@
 static void on_beat(void *context, const struct beat *beat)
 {
     struct wearer *wearer = context;
-    if (beat->class)
+    if (beat->class) {
         recorder_beat(wearer->parts.recorder, beat);
+        live_beat(wearer->parts.ledger->feed->live, wearer->parts.ledger->device, beat);
+    }
     alert_rules_beat(wearer->parts.rules, beat);
 }
 

@@ -17,8 +17,20 @@ struct change {
 /* The change's `seq` is not read. */
 void changes_add(struct db *db, const struct change *change);
 
-void changes_each(struct db *db, struct page *page, void (*visit)(void *, const struct change *),
-                  void *context);
+/* NULL for any. */
+struct change_filter {
+    const char *type, *device;
+};
+
+void changes_each(struct db *db, struct change_filter filter, struct page *page,
+                  void (*visit)(void *, const struct change *), void *context);
+
+/* Removes the oldest changes: those ahead of the first made at or after `before_us`, and any beyond
+ * the newest `most_kept`. What is kept has no holes, whatever the clock did. */
+void changes_trim(struct db *db, int64_t before_us, int64_t most_kept);
+
+/* The highest `seq` that was removed; 0 when none was. */
+int64_t changes_trimmed(struct db *db);
 
 /* The highest `seq` ever given. */
 int64_t changes_last(struct db *db);

@@ -27,7 +27,7 @@ static void start(struct event_cursor cursor)
     writer = writer_start(db, ignore_commit, NULL, &error);
     assert_non_null(writer);
     db = NULL;
-    static const struct feed feed = {"home", false};
+    static const struct feed feed = {.gateway = "home"};
     store = event_store_new(writer, &feed, "chest", cursor);
 }
 

@@ -83,11 +83,22 @@ TEST(changes_follow_their_commits_and_not_the_clock)
     changes_add(db, &(struct change){0, T0_US, "alert", "a", "{}"});
     store_reopen();
     changes_add(db, &(struct change){0, 5, "episode", "b", "[]"});
-    changes_each(db, &(struct page){.limit = 9}, note_change, seen);
+    changes_each(db, (struct change_filter){0}, &(struct page){.limit = 9}, note_change, seen);
     expect_seen("1 alert a {};2 episode b [];");
-    changes_each(db, &(struct page){.after = 1, .limit = 9}, note_change, seen);
+    changes_each(db, (struct change_filter){0}, &(struct page){.after = 1, .limit = 9}, note_change, seen);
     expect_seen("2 episode b [];");
     assert_int_equal(changes_last(db), 2);
+
+    /* The second was made under a clock that had jumped back, and must not go before the first. */
+    changes_trim(db, T0_US, 9);
+    assert_int_equal(changes_trimmed(db), 0);
+    changes_trim(db, T0_US, 1);
+    assert_int_equal(changes_trimmed(db), 1);
+    changes_trim(db, T0_US, 9);
+    assert_int_equal(changes_trimmed(db), 2);
+    changes_add(db, &(struct change){0, T0_US, "alert", "a", "{}"});
+    assert_int_equal(changes_trimmed(db), 2);
+    assert_int_equal(changes_last(db), 3);
     changes_instance(db, after);
     assert_int_equal(strlen(before), 8);
     assert_string_equal(before, after);

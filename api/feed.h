@@ -10,7 +10,7 @@
 
 struct feed {
     char gateway[NAME_SIZE];
-    bool publishing; /* whether there is a broker; without one the outbox would only grow */
+    bool publishing;   /* whether there is a broker; without one the outbox would only grow */
     struct live *live; /* for what is told as it arrives, ahead of storing; may be NULL */
 };
 

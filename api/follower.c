@@ -79,11 +79,10 @@ static void add_change(void *context, const struct change *change)
     char cursor[CURSOR_SIZE];
     listing->follower->seq = change->seq;
     follower_cursor(listing->follower, cursor);
-    json_array_append_new(listing->items,
-                          json_pack("{ss so ss ss so?}", "cursor", cursor, "time",
-                                    json_time(change->time_us), "type", change->type, "device",
-                                    change->device, change->type,
-                                    json_loads(change->body, 0, NULL)));
+    json_array_append_new(
+        listing->items, json_pack("{ss so ss ss so?}", "cursor", cursor, "time",
+                                  json_time(change->time_us), "type", change->type, "device",
+                                  change->device, change->type, json_loads(change->body, 0, NULL)));
 }
 
 json_t *follower_read(struct follower *follower, struct db *db)
@@ -94,7 +93,8 @@ json_t *follower_read(struct follower *follower, struct db *db)
     if (last > follower->seq)
         changes_each(db, follower->filter, &page, add_change, &listing);
     follower->more = page.next != 0;
-    /* Past what the filter passed over, so that it is not searched again, nor missed once trimmed. */
+    /* Past what the filter passed over, so that it is not searched again, nor missed once trimmed.
+     */
     if (!follower->more)
         follower->seq = MAX(follower->seq, last);
     return listing.items;
@@ -107,9 +107,10 @@ bool follower_join(struct follower *follower, struct call *call, const char *sig
     follower->listener = call->api->live ? live_join(call->api->live, signal) : NULL;
     if (follower->listener)
         return true;
-    reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE,
-                  "at most %d streams and long polls may be open; try again, or poll without 'wait'",
-                  LIVE_LISTENERS_MAX);
+    reply_problem(
+        call, MHD_HTTP_SERVICE_UNAVAILABLE,
+        "at most %d streams and long polls may be open; try again, or poll without 'wait'",
+        LIVE_LISTENERS_MAX);
     call->response.header_name = MHD_HTTP_HEADER_RETRY_AFTER;
     text_copy(call->response.header_value, sizeof call->response.header_value, RETRY_AFTER_S);
     return false;

@@ -6,6 +6,7 @@
 void get_status(struct call *call);
 void get_changes(struct call *call);
 void get_stream(struct call *call);
+void get_metrics(struct call *call);
 
 void get_devices(struct call *call);
 void get_device(struct call *call);

@@ -6,7 +6,7 @@ api = declare_dependency(
     'alerts.c', 'call.c', 'changes.c', 'devices.c', 'feed.c', 'local_user.c', 'routes.c',
     'server.c', 'status.c', 'symptom.c', 'waveform.c', 'waveform_stream.c',
     'export.c',
-    'follower.c', 'live.c', 'stream.c',
+    'follower.c', 'headers.c', 'live.c', 'metrics.c', 'stream.c',
     'followup.c', 'measurements.c',
     'recording_body.c', 'recording_log.c', 'recordings.c',
     dependencies: api_needs))

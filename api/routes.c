@@ -19,6 +19,8 @@ static const struct route routes[] = {
     {"GET", PREFIX "/status", ROLE_VIEWER, get_status},
     {"GET", PREFIX "/changes", ROLE_VIEWER, get_changes},
     {"GET", PREFIX "/stream", ROLE_VIEWER, get_stream},
+    {"GET", PREFIX "/metrics", ROLE_VIEWER, get_metrics},
+    {"GET", "/metrics", ROLE_VIEWER, get_metrics},
     {"GET", PREFIX "/devices", ROLE_VIEWER, get_devices},
     {"GET", PREFIX "/devices/{device}", ROLE_VIEWER, get_device},
     {"GET", PREFIX "/devices/{device}/settings", ROLE_VIEWER, get_settings},

@@ -2,11 +2,13 @@
 
 #include <microhttpd.h>
 #include <poll.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "api/headers.h"
 #include "api/local_user.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
@@ -25,7 +27,9 @@ struct server {
     const struct api *api;
     bool local;
     struct MHD_Daemon *daemon;
-    atomic_int requests; /* begun, and not yet answered in full */
+    atomic_int requests;  /* begun, and not yet answered in full */
+    pthread_mutex_t lock; /* guards the rest */
+    char *origins;
 };
 
 struct upload {
@@ -72,8 +76,48 @@ static struct MHD_Response *take_body(struct response *response)
                                              download, free_download);
 }
 
-static enum MHD_Result send_response(struct MHD_Connection *connection, struct response response)
+static const char *header(struct MHD_Connection *connection, const char *name)
 {
+    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
+}
+
+/* The request's origin if it is listed; otherwise NULL. */
+static const char *allowed_origin(struct server *server, struct MHD_Connection *connection)
+{
+    const char *origin = header(connection, MHD_HTTP_HEADER_ORIGIN);
+    pthread_mutex_lock(&server->lock);
+    bool allowed = server->origins && cors_allows(server->origins, origin);
+    pthread_mutex_unlock(&server->lock);
+    return allowed ? origin : NULL;
+}
+
+static bool is_preflight(struct MHD_Connection *connection, const char *method)
+{
+    return strcmp(method, "OPTIONS") == 0 && header(connection, MHD_HTTP_HEADER_ORIGIN) &&
+           header(connection, "Access-Control-Request-Method");
+}
+
+/* A browser sends no token with it. It is the same for every path, and so tells nothing. */
+static struct response answer_preflight(struct server *server, struct MHD_Connection *connection)
+{
+    if (!allowed_origin(server, connection))
+        return response_problem(MHD_HTTP_FORBIDDEN,
+                                "this origin is not among the settings' allowed_origins");
+    return (struct response){
+        .status = MHD_HTTP_NO_CONTENT, .content_type = "text/plain", .text = memory_new(1, 1)};
+}
+
+static enum MHD_Result send_response(struct server *server, struct MHD_Connection *connection,
+                                     const char *method, struct response response)
+{
+    char tag[ETAG_SIZE] = "";
+    if (response.status == MHD_HTTP_OK && response.text &&
+        (strcmp(method, "GET") == 0 || strcmp(method, "HEAD") == 0))
+        etag_make(response.text, strlen(response.text), tag);
+    /* libmicrohttpd then leaves the body out, and still gives its length, as RFC 9110 asks. */
+    if (*tag && etag_matches(tag, header(connection, MHD_HTTP_HEADER_IF_NONE_MATCH)))
+        response.status = MHD_HTTP_NOT_MODIFIED;
+
     struct MHD_Response *reply = take_body(&response);
     if (!reply)
         return MHD_NO;
@@ -88,6 +132,12 @@ static enum MHD_Result send_response(struct MHD_Connection *connection, struct r
     }
     if (response.header_name)
         MHD_add_response_header(reply, response.header_name, response.header_value);
+    if (*tag)
+        MHD_add_response_header(reply, MHD_HTTP_HEADER_ETAG, tag);
+    MHD_add_response_header(reply, MHD_HTTP_HEADER_VARY, MHD_HTTP_HEADER_ORIGIN);
+    const char *origin = allowed_origin(server, connection);
+    if (origin)
+        cors_add_headers(reply, origin, is_preflight(connection, method));
     enum MHD_Result result = MHD_queue_response(connection, response.status, reply);
     MHD_destroy_response(reply);
     return result;
@@ -97,11 +147,6 @@ static const char *query_parameter(const void *connection, const char *name)
 {
     return MHD_lookup_connection_value((struct MHD_Connection *)connection, MHD_GET_ARGUMENT_KIND,
                                        name);
-}
-
-static const char *header(struct MHD_Connection *connection, const char *name)
-{
-    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
 }
 
 static int socket_of(struct MHD_Connection *connection)
@@ -141,7 +186,7 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
         const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);
         int64_t declared;
         if (length && text_to_integer(length, &declared) && declared > BODY_MAX_BYTES)
-            return send_response(connection, too_large());
+            return send_response(server, connection, method, too_large());
         *state = memory_new(1, sizeof *upload);
         server->requests++;
         return MHD_YES;
@@ -157,6 +202,8 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
         return MHD_YES;
     }
 
+    if (is_preflight(connection, method))
+        return send_response(server, connection, method, answer_preflight(server, connection));
     struct identity peer = server->local ? identify_peer(connection) : (struct identity){0};
     struct request request = {.method = method,
                               .path = path,
@@ -168,7 +215,7 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
                               .abandoned = is_abandoned,
                               .parameter = query_parameter,
                               .context = connection};
-    return send_response(connection, api_answer(server->api, &request));
+    return send_response(server, connection, method, api_answer(server->api, &request));
 }
 
 static void forget_upload(void *context, struct MHD_Connection *connection, void **state,
@@ -188,7 +235,7 @@ static void forget_upload(void *context, struct MHD_Connection *connection, void
 struct server *server_start(const struct api *api, int listener, bool local, struct error *error)
 {
     struct server *server = memory_new(1, sizeof *server);
-    *server = (struct server){.api = api, .local = local};
+    *server = (struct server){.api = api, .local = local, .lock = PTHREAD_MUTEX_INITIALIZER};
     server->daemon = MHD_start_daemon(
         MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL,
         handle, server, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_CONNECTION_LIMIT,
@@ -202,6 +249,14 @@ struct server *server_start(const struct api *api, int listener, bool local, str
     return NULL;
 }
 
+void server_allow_origins(struct server *server, const char *origins)
+{
+    pthread_mutex_lock(&server->lock);
+    free(server->origins);
+    server->origins = memory_copy(origins, strlen(origins) + 1);
+    pthread_mutex_unlock(&server->lock);
+}
+
 void server_stop(struct server *server)
 {
     if (!server)
@@ -210,5 +265,6 @@ void server_stop(struct server *server)
     while (server->requests > 0 && timestamp_monotonic() < until_us)
         usleep(GRACE_STEP_US);
     MHD_stop_daemon(server->daemon);
+    free(server->origins);
     free(server);
 }

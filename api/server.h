@@ -10,5 +10,8 @@ struct server;
 struct server *server_start(const struct api *api, int listener, bool local,
                             struct error *error) MUST_USE;
 
-/* Waits for the handlers that are running. */
+/* The web pages that may call it, with a blank between each two; at first, none. */
+void server_allow_origins(struct server *server, const char *origins);
+
+/* Gives answers a moment to go out, then cuts them off, and waits for the handlers. */
 void server_stop(struct server *server);

@@ -24,6 +24,8 @@ struct config {
     char gateway_id[NAME_SIZE];
     char data_dir[CONFIG_PATH_SIZE];
     struct api_config api;
+    /* Apart from `api`, since a change needs no new listener. A blank is between each two. */
+    char allowed_origins[4 * CONFIG_TEXT_SIZE];
     struct mqtt_config mqtt;
     size_t device_count;
     struct device_config *devices;

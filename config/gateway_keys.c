@@ -54,6 +54,39 @@ static bool read_listen(struct reader *reader, char *value, struct error *error)
                       error);
 }
 
+/* As a browser writes one, since they are compared as text. */
+static bool is_origin(const char *text)
+{
+    static const char *const schemes[][2] = {{"http://", ":80"}, {"https://", ":443"}};
+    for (size_t i = 0; i < COUNT_OF(schemes); i++) {
+        if (strncmp(text, schemes[i][0], strlen(schemes[i][0])) != 0)
+            continue;
+        const char *host = text + strlen(schemes[i][0]), *port = strrchr(host, ':');
+        return *host && !host[strspn(host, "abcdefghijklmnopqrstuvwxyz0123456789-_.:[]")] &&
+               !(port && strcmp(port, schemes[i][1]) == 0);
+    }
+    return false;
+}
+
+static bool read_allowed_origins(struct reader *reader, char *value, struct error *error)
+{
+    char *origins = reader->config->allowed_origins;
+    const size_t size = sizeof reader->config->allowed_origins;
+    if (strlen(value) >= size)
+        return FAIL(error, "may have at most %zu characters", size - 1);
+    for (const char *origin; (origin = strsep(&value, ", \t"));) {
+        if (!*origin)
+            continue;
+        if (!is_origin(origin))
+            return FAIL(error,
+                        "'%s' is not an origin such as https://clinic.example: in lower case, with "
+                        "no path, no wildcard, and a port only if it is not the usual one",
+                        origin);
+        text_append(origins, size, "%s%s", *origins ? " " : "", origin);
+    }
+    return true;
+}
+
 static bool read_url(struct reader *reader, char *value, struct error *error)
 {
     struct mqtt_config *mqtt = &reader->config->mqtt;
@@ -119,6 +152,7 @@ static const struct key gateway_keys[] = {
 static const struct key api_keys[] = {
     {.name = "behind_proxy", .read = read_behind_proxy, .fallback = "off"},
     {.name = "listen", .read = read_listen, .fallback = "127.0.0.1"},
+    {.name = "allowed_origins", .read = read_allowed_origins},
 };
 
 static const struct key mqtt_keys[] = {

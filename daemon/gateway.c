@@ -209,6 +209,7 @@ static bool serve_on(struct gateway *gateway, const struct api_config *config, s
         listener < 0 ? NULL : server_start(&gateway->api, listener, false, error);
     if (!server)
         return false;
+    server_allow_origins(server, gateway->config->allowed_origins);
     close_server(gateway, gateway->server);
     gateway->server = server;
     pthread_mutex_lock(&gateway->lock);
@@ -314,6 +315,7 @@ bool gateway_reload(struct gateway *gateway, struct config *config, struct error
     }
     /* From here on only a lack of threads or descriptors can fail, and the rest must go on. */
     gateway->config = config;
+    server_allow_origins(gateway->server, config->allowed_origins);
     if (!apply_devices(gateway, error))
         log_error("%s", error->message);
     if (differ(&former->mqtt, &config->mqtt, sizeof config->mqtt) &&

@@ -12,10 +12,11 @@ void changes_add(struct db *db, const struct change *change)
 void changes_each(struct db *db, struct change_filter filter, struct page *page,
                   void (*visit)(void *, const struct change *), void *context)
 {
-    AUTO_ROWS rows = SQL_QUERY(
-        db, "SELECT seq, time_us, type, device, body FROM changes WHERE seq > ?1"
-        " AND (?2 IS NULL OR type = ?2) AND (?3 IS NULL OR device = ?3) ORDER BY seq",
-        INT(page->after), TEXT(filter.type), TEXT(filter.device));
+    AUTO_ROWS rows =
+        SQL_QUERY(db,
+                  "SELECT seq, time_us, type, device, body FROM changes WHERE seq > ?1"
+                  " AND (?2 IS NULL OR type = ?2) AND (?3 IS NULL OR device = ?3) ORDER BY seq",
+                  INT(page->after), TEXT(filter.type), TEXT(filter.device));
     while (sql_next(&rows) && page_take(page, sql_int(&rows, 0)))
         visit(context, &(struct change){sql_int(&rows, 0), sql_int(&rows, 1), sql_text(&rows, 2),
                                         sql_text(&rows, 3), sql_text(&rows, 4)});
@@ -29,9 +30,8 @@ int64_t changes_last(struct db *db)
 void changes_trim(struct db *db, int64_t before_us, int64_t most_kept)
 {
     int64_t last = changes_last(db);
-    int64_t first_recent =
-        SQL_INTEGER(db, "SELECT seq FROM changes WHERE time_us >= ? ORDER BY seq LIMIT 1",
-                    INT(before_us));
+    int64_t first_recent = SQL_INTEGER(
+        db, "SELECT seq FROM changes WHERE time_us >= ? ORDER BY seq LIMIT 1", INT(before_us));
     int64_t last_old = first_recent ? first_recent - 1 : last;
     SQL_RUN(db, "DELETE FROM changes WHERE seq <= ?", INT(MAX(last_old, last - most_kept)));
 }

@@ -67,4 +67,5 @@ class EventStream:
                 for sample in signal["channels"][channel]["samples"]]
 
     def close(self):
+        self.response.close()
         self.connection.close()

@@ -142,6 +142,10 @@ class Gateway:
     def ack(self, alert, role="clinician"):
         return self.request("POST", f"alerts/{alert['id']}/ack", role)
 
+    def symptom(self, device):
+        reply = self.request("POST", f"devices/{device}/symptom", "clinician")
+        assert reply.status < 300, reply.body
+
     def program(self, device, **settings):
         """Proposes and confirms these, once the device can be programmed, and sees them applied."""
         route = f"devices/{device}/programming"

@@ -6,11 +6,6 @@ from event_stream import EventStream
 from gateway import seconds
 
 
-def symptom(gateway, device="chest"):
-    reply = gateway.request("POST", f"devices/{device}/symptom", "clinician")
-    assert reply.status < 300, reply.body
-
-
 def catch_up(stream, gateway, **query):
     """Checks that the stream gives the changes that /changes lists."""
     stored = gateway.items("changes", **query)
@@ -56,13 +51,13 @@ def test_a_pacemakers_markers_come(gateway, pacemaker):
 
 
 def test_it_ends_at_a_stop_and_resumes_where_it_was(gateway, chest):
-    symptom(gateway.start())
+    gateway.start().symptom("chest")
     start = gateway.get("changes", after="now")["next"]
     first = EventStream(gateway)
     gateway.stop()
     first.read_to_end()
     assert first.last_id == start and not first.events
-    symptom(gateway.start())
+    gateway.start().symptom("chest")
     catch_up(EventStream(gateway, "after=0&limit=1", headers={"Last-Event-ID": start}), gateway,
              after=start)
     catch_up(EventStream(gateway, "after=0&type=alert"), gateway, type="alert")
@@ -79,9 +74,24 @@ def test_it_ends_when_the_listener_moves(gateway):
 def test_it_ends_when_its_token_is_revoked(gateway, chest):
     stream = EventStream(gateway.start())
     assert gateway.cli("token", "revoke", "a-viewer").returncode == 0
-    symptom(gateway)
+    gateway.symptom("chest")
     stream.read_to_end()
     assert not stream.events
+
+
+def test_a_client_that_does_not_read_loses_signal_but_no_change(gateway, add_device):
+    """The channels are long numbers, so that the kernel's buffers fill soon."""
+    wide = add_device("chest", channels="I, II")
+    stream = EventStream(gateway.start(), "signal=all", buffer_bytes=4096)
+    heart = [1000000 + sample for sample in sinus(200)]
+    sent = 0
+    while b"\npacegate_live_dropped_total 0\n" in gateway.get("metrics"):
+        assert sent < 100 * len(heart)
+        wide.send(heart, heart)
+        sent += len(heart)
+    gateway.symptom("chest")
+    catch_up(stream, gateway)
+    assert 0 < len(stream.samples()) < sent
 
 
 def test_bad_parameters_are_named(gateway):

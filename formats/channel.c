@@ -37,16 +37,22 @@ static bool names_other_signal(const char *label)
     return false;
 }
 
+double channel_unit_uv(const char *unit)
+{
+    for (size_t i = 0; i < COUNT_OF(voltages); i++)
+        if (strcasecmp(unit, voltages[i].name) == 0)
+            return voltages[i].uv;
+    return 0;
+}
+
 struct channel channel_from_label(const char *label, const char *unit, double counts_per_unit,
                                   int32_t baseline)
 {
     struct channel channel = {.kind = CHANNEL_OTHER, .uv_per_count = 1, .baseline = baseline};
     text_copy(channel.name, sizeof channel.name, label);
-    for (size_t i = 0; i < COUNT_OF(voltages); i++) {
-        if (strcasecmp(unit, voltages[i].name) == 0) {
-            channel.uv_per_count = voltages[i].uv / counts_per_unit;
-            channel.kind = names_other_signal(label) ? CHANNEL_OTHER : CHANNEL_ECG;
-        }
+    if (channel_unit_uv(unit) > 0) {
+        channel.uv_per_count = channel_unit_uv(unit) / counts_per_unit;
+        channel.kind = names_other_signal(label) ? CHANNEL_OTHER : CHANNEL_ECG;
     }
     return channel;
 }

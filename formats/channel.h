@@ -3,6 +3,9 @@
 
 #include "core/signal.h"
 
+/* The microvolts in a unit such as "mV", in any letter case; 0 when it is no voltage. */
+double channel_unit_uv(const char *unit);
+
 /* A signal is an ECG unless its unit is no voltage or its label says that it is something else.
  * Where the unit is no voltage, uv_per_count is 1. */
 struct channel channel_from_label(const char *label, const char *unit, double counts_per_unit,

@@ -3,6 +3,9 @@
 
 #include "formats/recording.h"
 
+/* Above any recorder of the body's signals. */
+#define FILE_RATE_MAX_HZ 100000
+
 struct reader {
     /* True when the path is this format's to open, or to complain about. */
     bool (*claims)(const char *path);

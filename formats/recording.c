@@ -1,6 +1,7 @@
 #include "formats/recording.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -10,6 +11,9 @@
 
 /* How many frames are read at a time when one channel is picked from them. */
 #define PICK_FRAMES 256
+/* From a nanovolt to a volt. */
+#define UNIT_MIN_UV 1e-3
+#define UNIT_MAX_UV 1e6
 
 /* Asked in this order. */
 static const struct reader *const readers[] = {&wfdb_reader};
@@ -50,8 +54,29 @@ static bool pick_signal(struct recording *recording, const char *signal, struct 
     return true;
 }
 
-struct recording *recording_open(const char *path, const char *signal, struct error *error)
+bool recording_option_rate(struct recording_options *options, const char *text, struct error *error)
 {
+    if (text_to_number(text, &options->rate_hz) && options->rate_hz >= 1 &&
+        options->rate_hz <= FILE_RATE_MAX_HZ)
+        return true;
+    return FAIL(error, "--rate takes samples a second, from 1 to %d, not '%s'", FILE_RATE_MAX_HZ,
+                text);
+}
+
+bool recording_option_unit(struct recording_options *options, const char *text, struct error *error)
+{
+    char *name;
+    double step = strtod(text, &name);
+    options->unit_uv = (name == text ? 1 : step) * channel_unit_uv(name + strspn(name, " "));
+    if (options->unit_uv >= UNIT_MIN_UV && options->unit_uv <= UNIT_MAX_UV)
+        return true;
+    return FAIL(error, "--unit takes uV, mV, V or a step such as 4.88uV, not '%s'", text);
+}
+
+struct recording *recording_open_with(const char *path, const struct recording_options *options,
+                                      struct error *error)
+{
+    const char *signal = options->signal;
     struct recording opened = {.reader = find_reader(path, error)};
     if (!opened.reader)
         return NULL;
@@ -71,6 +96,11 @@ struct recording *recording_open(const char *path, const char *signal, struct er
     return memory_copy(&opened, sizeof opened);
 }
 
+struct recording *recording_open(const char *path, const char *signal, struct error *error)
+{
+    return recording_open_with(path, &(struct recording_options){.signal = signal}, error);
+}
+
 void recording_close(struct recording *recording)
 {
     if (recording)
@@ -81,6 +111,16 @@ void recording_close(struct recording *recording)
 const struct recording_info *recording_info(const struct recording *recording)
 {
     return &recording->info;
+}
+
+bool recording_check_ecg(const struct recording *recording, struct error *error)
+{
+    const struct signal_layout *layout = &recording->info.layout;
+    for (size_t i = 0; i < layout->channel_count; i++)
+        if (layout->channels[i].kind != CHANNEL_OTHER)
+            return true;
+    return FAIL(error, "no ECG to analyse: by unit or name, %s %s something else",
+                channels_list(layout).text, layout->channel_count == 1 ? "is" : "are");
 }
 
 bool recording_read(struct recording *recording, int32_t *frames, size_t capacity, size_t *count,

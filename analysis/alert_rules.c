@@ -25,6 +25,7 @@ void alert_rules_clock_set(struct alert_rules *rules, int64_t step_us)
         rules->started_us[kind] += step_us;
     for (size_t i = 0; i < CHANNELS_MAX; i++)
         rules->electrodes[i].off_since_us += step_us;
+    rules->noise.from_us += step_us;
     rules->qt.first_us += step_us;
     rules->qt.last_us += step_us;
 }
@@ -65,6 +66,13 @@ void alert_rules_beat(struct alert_rules *rules, const struct beat *beat)
         af_beat(rules, beat);
         pvc_burden_beat(rules, beat);
         long_qt_beat(rules, beat);
+        unreadable_beat(rules, beat);
+    } else {
+        /* Nothing else would end these, if another kind of device had this one's name before. */
+        static const enum alert_kind unwatched[] = {ALERT_AF, ALERT_PVC_BURDEN, ALERT_LONG_QT,
+                                                    ALERT_UNREADABLE};
+        for (size_t i = 0; i < COUNT_OF(unwatched); i++)
+            rules_report_absent(rules, unwatched[i], beat->time_us);
     }
     int64_t counted_us = rules_covered_us(rules, beat);
     rules->unbroken_us = beat->rr_ms ? rules->unbroken_us + counted_us : 0;
@@ -91,17 +99,18 @@ static void describe_pause(const struct thresholds *thresholds, const struct epi
                 episode->doubtful ? "; a loose electrode could look the same" : "");
 }
 
+static const char *const rate_endings[] = {
+    [EPISODE_ONGOING] = " so far",
+    [EPISODE_ENDED] = "",
+    [EPISODE_INTERRUPTED] = ", and then it could no longer be measured",
+};
+
 static void describe_rate(const char *side, double limit_bpm, const struct episode *episode,
-                          struct condition *condition)
+                          const char *ending, struct condition *condition)
 {
-    static const char *const endings[] = {
-        [EPISODE_ONGOING] = " so far",
-        [EPISODE_ENDED] = "",
-        [EPISODE_INTERRUPTED] = ", and then it could no longer be measured",
-    };
     text_format(condition->summary, SUMMARY_SIZE, "Heart rate %.0f/min, %s %g/min, for %.0f s%s",
                 episode->rate_bpm, side, limit_bpm, us_to_s(episode->end_us - episode->start_us),
-                endings[episode->state]);
+                ending);
 }
 
 /* False for an episode that is no alert. */
@@ -115,11 +124,13 @@ static bool describe(const struct thresholds *thresholds, const struct episode *
         return true;
     case EPISODE_BRADYCARDIA:
         condition->kind = ALERT_BRADYCARDIA;
-        describe_rate("below", thresholds->bradycardia_bpm, episode, condition);
+        describe_rate("below", thresholds->bradycardia_bpm, episode, rate_endings[episode->state],
+                      condition);
         return true;
     case EPISODE_TACHYCARDIA:
         condition->kind = ALERT_TACHYCARDIA;
-        describe_rate("above", thresholds->tachycardia_bpm, episode, condition);
+        describe_rate("above", thresholds->tachycardia_bpm, episode, rate_endings[episode->state],
+                      condition);
         return true;
     default:
         return false;
@@ -133,8 +144,12 @@ static void rate_episode(struct alert_rules *rules, const struct episode *episod
         return;
     enum alert_kind kind = condition.kind;
     if (kind == ALERT_TACHYCARDIA && ventricle_races(rules)) {
-        if (rules->known[kind] == PRESENT)
-            rules->known[kind] = UNKNOWN;
+        if (rules->known[kind] != PRESENT)
+            return;
+        describe_rate("above", rules->thresholds->tachycardia_bpm, episode,
+                      ", and then a ventricular rhythm was found", &condition);
+        rules_report(rules, &condition);
+        rules->known[kind] = UNKNOWN;
         return;
     }
     bool blamed_before = rules->known[kind] == PRESENT && rules->lead_blamed[kind];

@@ -7,12 +7,18 @@
 #include "analysis/vf/detector.h"
 #include "core/memory.h"
 
+/* More runs than a suspicion of VF has time for. */
+#define HELD_RUNS_MAX 16
+
 struct rhythm {
     const struct history *history;
     const struct thresholds *thresholds;
     struct analyzer_sink sink;
     struct classifier classifier;
     struct vt_runs vt_runs;
+    struct episode held_runs[HELD_RUNS_MAX];
+    size_t held_count;
+    bool run_told; /* the sink has heard of the run that is going on */
     struct af_detector af;
     struct vf_detector vf;
     bool in_vf; /* or it is strongly suspected: what the detector finds may not be beats */
@@ -22,13 +28,41 @@ struct rhythm {
 
 static void on_shaped_beat(void *context, const struct beat *beat);
 
+static void tell_run(struct rhythm *rhythm, const struct episode *run)
+{
+    rhythm->run_told = run->state == EPISODE_ONGOING;
+    rhythm->sink.episode(rhythm->sink.context, run);
+}
+
+static void release_runs(struct rhythm *rhythm)
+{
+    for (size_t i = 0; i < rhythm->held_count; i++)
+        tell_run(rhythm, &rhythm->held_runs[i]);
+    rhythm->held_count = 0;
+}
+
+/* The first waves of VF pass for a run of V beats, so a run waits while VF is suspected. */
+static void on_run(void *context, const struct episode *run)
+{
+    struct rhythm *rhythm = context;
+    if (rhythm->held_count && rhythm->held_runs[rhythm->held_count - 1].state == EPISODE_ONGOING)
+        rhythm->held_count--;
+    if (rhythm->in_vf && !rhythm->run_told && rhythm->held_count < HELD_RUNS_MAX) {
+        rhythm->held_runs[rhythm->held_count++] = *run;
+        return;
+    }
+    release_runs(rhythm);
+    tell_run(rhythm, run);
+}
+
 struct rhythm *rhythm_new(const struct history *history, const struct thresholds *thresholds,
                           struct analyzer_sink sink)
 {
     struct rhythm *rhythm = memory_new(1, sizeof *rhythm);
     *rhythm = (struct rhythm){.history = history, .thresholds = thresholds, .sink = sink};
     classifier_init(&rhythm->classifier, history, (struct classifier_sink){rhythm, on_shaped_beat});
-    rhythm->vt_runs.reporter = episode_reporter_make(EPISODE_VT, sink);
+    rhythm->vt_runs.reporter = episode_reporter_make(
+        EPISODE_VT, (struct analyzer_sink){.context = rhythm, .episode = on_run});
     af_detector_init(&rhythm->af, history, sink);
     vf_detector_init(&rhythm->vf, history, sink);
     rhythm->intervals = interval_monitor_new(history, sink);
@@ -48,9 +82,7 @@ static void on_classed_beat(void *context, const struct beat *beat)
 {
     struct rhythm *rhythm = context;
     rhythm->sink.beat(rhythm->sink.context, beat);
-    if (rhythm->vf.reporter.open) /* the graver episode stands for both */
-        vt_runs_interrupt(&rhythm->vt_runs);
-    else
+    if (!rhythm->vf.reporter.open)
         vt_runs_beat(&rhythm->vt_runs, beat);
     if (!rhythm->in_vf)
         af_detector_beat(&rhythm->af, beat);
@@ -79,6 +111,12 @@ void rhythm_advance(struct rhythm *rhythm, int64_t settled_us)
 {
     vf_detector_advance(&rhythm->vf);
     rhythm->in_vf = rhythm->vf.state != VF_ABSENT;
+    if (rhythm->vf.reporter.open) { /* the graver episode stands for both */
+        vt_runs_end(&rhythm->vt_runs, EPISODE_ENDED);
+        rhythm->held_count = 0;
+    } else if (!rhythm->in_vf) {
+        release_runs(rhythm);
+    }
     vt_runs_advance(&rhythm->vt_runs, classifier_advance(&rhythm->classifier, settled_us));
     af_detector_advance(&rhythm->af, settled_us, rhythm->vf.reporter.open);
 }
@@ -98,7 +136,8 @@ void rhythm_interrupt(struct rhythm *rhythm)
 {
     vf_detector_interrupt(&rhythm->vf);
     rhythm->in_vf = false;
-    vt_runs_interrupt(&rhythm->vt_runs);
+    release_runs(rhythm);
+    vt_runs_end(&rhythm->vt_runs, EPISODE_INTERRUPTED);
     af_detector_interrupt(&rhythm->af);
     rhythm->in_af = false;
     interval_monitor_interrupt(rhythm->intervals);

@@ -30,6 +30,7 @@ const char *const alert_kind_names[] = {
     [ALERT_LOW_SPO2] = "low_spo2",
     [ALERT_SYMPTOM] = "symptom",
     [ALERT_BLUETOOTH_OFF] = "bluetooth_off",
+    [ALERT_UNREADABLE] = "unreadable",
 };
 
 const char *const severity_names[] = {

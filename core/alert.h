@@ -37,6 +37,7 @@ enum alert_kind {
     ALERT_LOW_SPO2,
     ALERT_SYMPTOM,
     ALERT_BLUETOOTH_OFF,
+    ALERT_UNREADABLE,
     ALERT_KIND_COUNT,
 };
 

@@ -21,6 +21,7 @@ const struct threshold_spec threshold_specs[] = {
     {FIELD(qtc_ms), 400, 700, 500},
     {FIELD(lead_off_s), 0.5, 3600, 2},
     {FIELD(silent_s), 1, 604800, 10},
+    {FIELD(unreadable_s), 15, 3600, 60},
     {FIELD(spo2_percent), 70, 95, 90},
     {FIELD(spo2_s), 1, 3600, 30},
     {FIELD(spo2_red_percent), 50, 95, 80},

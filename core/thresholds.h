@@ -18,6 +18,7 @@ struct thresholds {
     double qtc_ms;               /* a QTc above this */
     double lead_off_s;           /* an electrode off for this long */
     double silent_s;             /* nothing usable from the device for this long */
+    double unreadable_s;         /* nothing but noise for this long */
     double spo2_percent, spo2_s; /* oxygen saturation below this, for this long */
     double spo2_red_percent;
     double battery_percent; /* a wearable's charge below this */

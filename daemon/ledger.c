@@ -122,7 +122,7 @@ static void resolve_all(struct db *db, const struct heading *heading, const char
     for (int kind = 0; kind < ALERT_KIND_COUNT; kind++) {
         struct condition condition = {.kind = (enum alert_kind)kind, .at_us = heading->now_us};
         /* A rhythm alert keeps its words, which tell of the heart. */
-        if (kind == ALERT_LEAD_OFF || kind == ALERT_DEVICE_SILENT)
+        if (kind == ALERT_LEAD_OFF || kind == ALERT_DEVICE_SILENT || kind == ALERT_UNREADABLE)
             text_copy(condition.summary, SUMMARY_SIZE, why);
         apply_condition(db, heading, device, &condition);
     }

@@ -34,6 +34,13 @@ struct qt_watch {
     bool saw_af;
 };
 
+/* Both lengths count only the time that beats cover, so they add up across gaps. */
+struct noise_spell {
+    int64_t from_us, hopeless_us; /* since the last two fair beats in a row */
+    int64_t fair_us;              /* less the poor time since, and never below 0 */
+    bool after_fair_beat;
+};
+
 struct alert_rules {
     const struct signal_layout *layout;
     const struct thresholds *thresholds;
@@ -55,6 +62,7 @@ struct alert_rules {
     bool af_burden_told;
     struct day_tally day;
     struct qt_watch qt;
+    struct noise_spell noise;
 };
 
 void rules_report(struct alert_rules *rules, const struct condition *condition);
@@ -87,3 +95,4 @@ void af_episode(struct alert_rules *rules, const struct episode *episode);
 void af_beat(struct alert_rules *rules, const struct beat *beat);
 void pvc_burden_beat(struct alert_rules *rules, const struct beat *beat);
 void long_qt_beat(struct alert_rules *rules, const struct beat *beat);
+void unreadable_beat(struct alert_rules *rules, const struct beat *beat);

@@ -6,6 +6,8 @@
 /* A battery counts as charged this far above its threshold, since its reading wavers. */
 #define CHARGE_MARGIN_PERCENT 5
 #define FULL_PERCENT 100
+/* A signal is readable again after this long, so that a lull in the noise does not end the alert. */
+#define READABLE_US (10 * US_PER_S)
 
 /* Ends a technical condition with new words, since the former ones say that it lasts. Its length is
  * not known if it began before a restart. */
@@ -79,6 +81,37 @@ void alert_rules_contact(struct alert_rules *rules, unsigned off, int64_t at_us,
         rules->off_channels = long_off;
         report_lead_off(rules, at_us);
     }
+}
+
+/* Noise passes for beats, and so can hide an asystole. */
+void unreadable_beat(struct alert_rules *rules, const struct beat *beat)
+{
+    struct noise_spell *noise = &rules->noise;
+    int64_t covered_us = rules_covered_us(rules, beat);
+    bool fair = beat->quality >= QUALITY_FAIR, readable = fair && noise->after_fair_beat;
+    noise->after_fair_beat = fair;
+    noise->fair_us = MAX(MIN(noise->fair_us + (fair ? covered_us : -covered_us), READABLE_US), 0);
+    if (noise->fair_us == READABLE_US)
+        report_over(rules, ALERT_UNREADABLE, beat->time_us, "The signal was too noisy to read");
+    /* VT and VF look as hopeless, and have their own alerts. */
+    if (readable || rules->vf.ongoing || rules->vt.ongoing) {
+        noise->hopeless_us = 0;
+        return;
+    }
+    if (noise->hopeless_us == 0)
+        noise->from_us = beat->time_us - covered_us;
+    noise->hopeless_us += covered_us;
+    if (noise->hopeless_us < s_to_us(rules->thresholds->unreadable_s) ||
+        rules->known[ALERT_UNREADABLE] == PRESENT)
+        return;
+    noise->fair_us = 0;
+    const struct episode stretch = {
+        .start_us = noise->from_us, .end_us = beat->time_us, .quality = beat->quality};
+    struct condition condition = rules_condition(rules, ALERT_UNREADABLE, &stretch);
+    text_copy(condition.summary, SUMMARY_SIZE,
+              "The signal is too noisy to read: the heart is not being watched, and an arrest "
+              "could go unseen");
+    rules_report(rules, &condition);
 }
 
 #define WAS_SILENT "There was no signal from the device"

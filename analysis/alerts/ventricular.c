@@ -11,6 +11,8 @@
 #define FAST_RED_S 10
 /* An alert's strip shows its beginning. A graver run later than this needs a strip of its own. */
 #define SAME_STRIP_US (60 * US_PER_S)
+/* VF's onset is known no better than this. */
+#define ONSET_ERROR_US (2 * US_PER_S)
 
 static double beats_in(const struct episode *run)
 {
@@ -57,6 +59,19 @@ static void resolve(struct alert_rules *rules, enum alert_kind kind, struct spel
     *spell = (struct spell){0};
 }
 
+/* The first waves of VF can pass for a short run before VF is even suspected. */
+static void replace_onset_run(struct alert_rules *rules, const struct episode *vf)
+{
+    if (rules->known[ALERT_VT] != PRESENT || rules->severity[ALERT_VT] == SEVERITY_RED ||
+        rules->vt.ongoing || rules->started_us[ALERT_VT] < vf->start_us - ONSET_ERROR_US)
+        return;
+    struct condition condition = describe(rules, ALERT_VT, &rules->vt.longest);
+    condition.present = false;
+    text_append(condition.summary, SUMMARY_SIZE, "; it began the fibrillation, and vf replaces it");
+    rules_report(rules, &condition);
+    rules->vt = (struct spell){0};
+}
+
 void ventricular_episode(struct alert_rules *rules, const struct episode *episode)
 {
     enum alert_kind kind = episode->kind == EPISODE_VF ? ALERT_VF : ALERT_VT;
@@ -75,6 +90,8 @@ void ventricular_episode(struct alert_rules *rules, const struct episode *episod
                                             episode->state == EPISODE_INTERRUPTED));
     if (!open || graver || ends_news)
         rules_report(rules, &condition);
+    if (kind == ALERT_VF)
+        replace_onset_run(rules, episode);
 }
 
 static void watch_recovery(struct alert_rules *rules, enum alert_kind kind, struct spell *spell,

@@ -16,7 +16,7 @@
 #define JUMP_PART 0.15
 #define JUDGED_FROM_BEATS 12
 
-static void end_run(struct vt_runs *runs, enum episode_state state)
+void vt_runs_end(struct vt_runs *runs, enum episode_state state)
 {
     episode_close(&runs->reporter, state);
     runs->in_a_row = 0;
@@ -38,7 +38,7 @@ static void go_on(struct vt_runs *runs, const struct beat *beat)
     runs->last_rr_ms = beat->rr_ms;
     int beats = runs->beats + runs->beats_since;
     if (beats >= JUDGED_FROM_BEATS && 2 * runs->jumps > beats - VT_LEAST_BEATS) {
-        end_run(runs, EPISODE_ENDED);
+        vt_runs_end(runs, EPISODE_ENDED);
         return;
     }
     if (beat->class == BEAT_VENTRICULAR && beat->rr_ms * US_PER_MS < INTERVAL_MOST_US) {
@@ -46,7 +46,7 @@ static void go_on(struct vt_runs *runs, const struct beat *beat)
         extend(runs, beat->time_us);
         episode_remind(&runs->reporter, beat->time_us);
     } else if ((runs->doubt += DOUBT_STEP) > DOUBT_MOST) {
-        end_run(runs, EPISODE_ENDED);
+        vt_runs_end(runs, EPISODE_ENDED);
     }
 }
 
@@ -78,10 +78,5 @@ void vt_runs_beat(struct vt_runs *runs, const struct beat *beat)
 void vt_runs_advance(struct vt_runs *runs, int64_t settled_us)
 {
     if (runs->reporter.open && settled_us - runs->reporter.episode.end_us > LAPSE_US)
-        end_run(runs, EPISODE_ENDED);
-}
-
-void vt_runs_interrupt(struct vt_runs *runs)
-{
-    end_run(runs, EPISODE_INTERRUPTED);
+        vt_runs_end(runs, EPISODE_ENDED);
 }

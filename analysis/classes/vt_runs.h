@@ -22,4 +22,5 @@ void vt_runs_beat(struct vt_runs *runs, const struct beat *beat);
 /* Every beat before `settled_us` has been given. */
 void vt_runs_advance(struct vt_runs *runs, int64_t settled_us);
 
-void vt_runs_interrupt(struct vt_runs *runs);
+/* Ends the run that is going on, if there is one. */
+void vt_runs_end(struct vt_runs *runs, enum episode_state state);

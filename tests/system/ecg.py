@@ -11,15 +11,21 @@ WAVES = [(200, 0, 0.015), (40, 0.16, 0.04)]
 
 def flat(seconds):
     """No beat, only the noise of a connected electrode."""
-    noise = random.Random(seconds)
-    return [noise.randint(-2, 2) for _ in range(round(seconds * RATE_HZ))]
+    source = random.Random(seconds)
+    return [source.randint(-2, 2) for _ in range(round(seconds * RATE_HZ))]
+
+
+def noise(seconds):
+    """No beat, under noise as large as a QRS."""
+    source = random.Random(seconds)
+    return [round(source.gauss(0, 200)) for _ in range(round(seconds * RATE_HZ))]
 
 
 def beat(rr_s):
     """One beat, and the wait for the next. So beat(4) begins a 4 s pause."""
     def height(t):
         return sum(peak * math.exp(-((t - at) / width) ** 2) for peak, at, width in WAVES)
-    return [noise + round(height(n / RATE_HZ - R_WAVE_AT_S)) for n, noise in enumerate(flat(rr_s))]
+    return [hiss + round(height(n / RATE_HZ - R_WAVE_AT_S)) for n, hiss in enumerate(flat(rr_s))]
 
 
 def sinus(seconds, bpm=75):

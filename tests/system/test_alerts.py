@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from ecg import RATE_HZ, beat, flat, lead_off, sinus
+from ecg import RATE_HZ, beat, flat, lead_off, noise, sinus
 from gateway import seconds
 from waiting import wait_for
 
@@ -29,6 +29,15 @@ def test_a_steady_heart_raises_nothing(gateway, chest, subscriber):
     device = gateway.wait_device("chest", lambda: chest.send(sinus(0.8)), state="receiving")
     assert device["heart_rate_bpm"] == pytest.approx(75, abs=1)
     assert all_told(gateway, subscriber) == []
+
+
+def test_an_asystole_under_heavy_noise_is_not_met_with_silence(gateway, chest, subscriber):
+    gateway.start()
+    chest.send(WARM_UP + noise(90))
+    alert = subscriber.wait_alert(kind="unreadable", state="open")
+    assert "the heart is not being watched" in alert["summary"]
+    chest.send(sinus(40))
+    subscriber.wait_alert(id=alert["id"], state="resolved")
 
 
 def test_a_4_s_pause_is_one_alert_with_its_strip(gateway, chest, subscriber):

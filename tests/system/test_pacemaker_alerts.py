@@ -69,5 +69,6 @@ def test_a_healthy_3k04_board_raises_nothing(gateway, pacemaker, scenario):
     pacemaker(f"--protocol 3k04 --speed max --seconds 90 {scenario}")
     gateway.start()
     gateway.wait_samples("pacemaker", 88 * 500)
-    assert len(gateway.items("devices/pacemaker/beats", from_=BEGINNING)) > 80
+    wait_for(lambda: len(gateway.items("devices/pacemaker/beats", from_=BEGINNING)) > 80,
+             "the beats to be stored")
     assert not gateway.alerts()

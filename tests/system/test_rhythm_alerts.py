@@ -35,6 +35,7 @@ def test_a_sustained_ventricular_rhythm_is_one_red_alert(gateway, wear, subscrib
     assert gateway.request("GET", alert["strip"]["url"]).status == 200
     assert subscriber.wait_alert(kind=kind, state="resolved") == alert
     assert not gateway.alerts(kind="tachycardia")
+    assert not gateway.alerts(state="open")
 
 
 def test_af_is_an_alert_by_its_duration(gateway, wear):

@@ -14,7 +14,8 @@ static int64_t now_us;
 static void note(void *context, const struct condition *condition)
 {
     /* These have their tests in test_rhythm_alerts.c. */
-    if (condition->kind == ALERT_VF || condition->kind == ALERT_VT)
+    if (condition->kind == ALERT_VF || condition->kind == ALERT_VT ||
+        condition->kind == ALERT_UNREADABLE)
         return;
     last = *condition;
     text_append(context, sizeof told, "%s %s;", alert_kind_names[condition->kind],

@@ -126,6 +126,66 @@ TEST(sustained_vt_is_not_also_a_tachycardia)
     EXPECT_TOLD("");
 }
 
+TEST(a_tachycardia_that_turns_out_ventricular_says_so)
+{
+    watched = ALERT_TACHYCARDIA;
+    struct episode fast = {.kind = EPISODE_TACHYCARDIA,
+                           .start_us = now_us - s_to_us(20),
+                           .end_us = now_us,
+                           .rate_bpm = 180};
+    alert_rules_episode(rules, &fast);
+    episode(EPISODE_VT, 12, 180);
+    fast.end_us = now_us;
+    alert_rules_episode(rules, &fast);
+    alert_rules_episode(rules, &fast);
+    EXPECT_TOLD("yellow;yellow;");
+    assert_string_equal(last.summary, "Heart rate 180/min, above 150/min, for 32 s, and then a "
+                                      "ventricular rhythm was found");
+    beats(60, 0);
+    EXPECT_TOLD("absent;");
+}
+
+TEST(long_noise_says_that_the_heart_is_not_watched)
+{
+    watched = ALERT_UNREADABLE;
+    beats(20, 0);
+    EXPECT_TOLD("absent;");
+    for (int i = 0; i < 3; i++) {
+        quality = 0.2;
+        beats(55, 0);
+        quality = 0.9;
+        beats(2, 0);
+    }
+    int64_t onset_us = now_us;
+    quality = 0.2;
+    beats(59, 0);
+    alert_rules_beat(rules, &(struct beat){.time_us = now_us += s_to_us(5), .quality = quality});
+    EXPECT_TOLD("");
+    beats(1, 0);
+    EXPECT_TOLD("yellow;");
+    assert_int_equal(last.started_us, onset_us);
+    assert_non_null(strstr(last.summary, "the heart is not being watched"));
+    beats(HOUR_S, 0);
+    quality = 0.9;
+    beats(9, 0);
+    EXPECT_TOLD("");
+    beats(1, 0);
+    EXPECT_TOLD("absent;");
+}
+
+TEST(vf_replaces_the_run_that_began_it_but_no_earlier_one)
+{
+    watched = ALERT_VT;
+    episode(EPISODE_VT, 2, 200);
+    episode(EPISODE_VF, 20, 0);
+    EXPECT_TOLD("yellow;yellow;absent;");
+    assert_non_null(strstr(last.summary, "vf replaces it"));
+    episode(EPISODE_VT, 2, 200);
+    beats(30, 0);
+    episode(EPISODE_VF, 20, 0);
+    EXPECT_TOLD("yellow;yellow;");
+}
+
 TEST(a_pacemakers_vf_is_left_to_its_monitors)
 {
     watched = ALERT_VF;
@@ -214,6 +274,9 @@ int main(void)
         RULES_TEST(vf_is_red_until_the_heart_beats_again),
         RULES_TEST(short_runs_are_one_alert_and_a_later_graver_one_has_its_own_strip),
         RULES_TEST(sustained_vt_is_not_also_a_tachycardia),
+        RULES_TEST(a_tachycardia_that_turns_out_ventricular_says_so),
+        RULES_TEST(long_noise_says_that_the_heart_is_not_watched),
+        RULES_TEST(vf_replaces_the_run_that_began_it_but_no_earlier_one),
         RULES_TEST(a_pacemakers_vf_is_left_to_its_monitors),
         RULES_TEST(af_is_told_once_it_lasts_and_can_be_turned_off),
         RULES_TEST(the_af_burden_is_that_of_the_last_day),

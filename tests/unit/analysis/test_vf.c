@@ -78,6 +78,7 @@ static void vf_is_one_episode_told_in_time_and_no_pause_rate_or_normal_beat(void
         assert_near(us_to_s(vf->last.start_us), ONSET_S, 2.5);
         assert_near(us_to_s(vf->last.end_us), 55, 2.5);
         assert_int_equal(vf->last.state, EPISODE_ENDED);
+        assert_int_equal(rig->episode_counts[EPISODE_VT], 0);
         assert_int_equal(rig->episode_counts[EPISODE_PAUSE], 0);
         assert_int_equal(rig->episode_counts[EPISODE_BRADYCARDIA], 0);
         assert_int_equal(rig->episode_counts[EPISODE_TACHYCARDIA], 0);
@@ -143,6 +144,19 @@ static void sustained_vt_is_told_in_time_as_vt_or_vf(void **state)
     assert_true(counts[EPISODE_VT] + counts[EPISODE_VF] > 0);
 }
 
+static void minutes_of_vt_do_not_become_the_patients_normal(void **state)
+{
+    (void)state;
+    BODY *body = body_new(250, 2, CHANNEL_ECG, 1);
+    const struct rig *rig = body->rig;
+    live(body, "vt", 300);
+    assert_int_equal(rig->episode_counts[EPISODE_VT], 1);
+    assert_true(rig->beat_count > 800);
+    for (int i = 0; i < rig->beat_count; i++)
+        if (us_to_s(rig->beats[i].time_us) > ONSET_S + 1)
+            assert_int_equal(rig->beats[i].class, BEAT_VENTRICULAR);
+}
+
 static void a_run_of_wide_beats_is_sustained_vt_only_if_regular(void **state)
 {
     (void)state;
@@ -178,6 +192,7 @@ int main(void)
         cmocka_unit_test(short_gaps_are_bridged_and_a_long_one_interrupts),
         cmocka_unit_test(no_other_heart_is_vf),
         cmocka_unit_test(sustained_vt_is_told_in_time_as_vt_or_vf),
+        cmocka_unit_test(minutes_of_vt_do_not_become_the_patients_normal),
         cmocka_unit_test(a_run_of_wide_beats_is_sustained_vt_only_if_regular),
         cmocka_unit_test(an_electrogram_is_left_to_the_pacemakers_monitors),
     };

@@ -1,3 +1,10 @@
+# Served as they are, with no token: the URL's path, the content type, and the file.
+served = [
+  ['/api/v1/openapi.yaml', 'application/yaml', files('openapi.yaml')],
+]
+embedded = custom_target(output: 'embedded_files.c', capture: true,
+  command: [find_program('../scripts/embed.sh'), served])
+
 api_needs = [core, formats, storage, microhttpd]
 api = declare_dependency(
   dependencies: api_needs,
@@ -7,6 +14,8 @@ api = declare_dependency(
     'server.c', 'status.c', 'symptom.c', 'waveform.c', 'waveform_stream.c',
     'export.c',
     'follower.c', 'headers.c', 'live.c', 'metrics.c', 'stream.c',
+    'follower.c', 'live.c', 'stream.c',
+    'files.c', embedded,
     'followup.c', 'measurements.c',
     'recording_body.c', 'recording_log.c', 'recordings.c',
     dependencies: api_needs))

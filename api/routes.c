@@ -2,6 +2,7 @@
 #include <microhttpd.h>
 #include <string.h>
 
+#include "api/files.h"
 #include "api/handlers.h"
 #include "core/log.h"
 #include "storage/devices.h"
@@ -143,6 +144,8 @@ struct response api_answer(const struct api *api, const struct request *request)
 {
     struct call call = {.api = api, .request = request};
     struct error error;
+    if (reply_if_file(&call))
+        return call.response;
     if (strcmp(request->path, "/healthz") == 0 || strcmp(request->path, PREFIX "/healthz") == 0) {
         if (writer_health(api->writer).failing)
             return response_problem(MHD_HTTP_SERVICE_UNAVAILABLE, "the gateway cannot store");

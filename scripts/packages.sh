@@ -6,7 +6,8 @@ BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev 
     libsystemd-dev)
 DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
 TEST_PACKAGES=(libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
-    dbus-daemon python3-dbus python3-gi python3-prometheus-client python3-pytest-xdist)
+    dbus-daemon python3-dbus python3-gi python3-prometheus-client python3-pytest-xdist
+    python3-jsonschema python3-yaml)
 BENCH_PACKAGES=(python3 time valgrind)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
 EMULATOR_PACKAGES=(mspdebug qemu-system-arm)

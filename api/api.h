@@ -2,6 +2,8 @@
 #pragma once
 
 #include "api/feed.h"
+#include "api/guard.h"
+#include "api/trail.h"
 #include "core/programming.h"
 #include "storage/readers.h"
 #include "storage/tokens.h"
@@ -37,6 +39,8 @@ struct api {
     struct readers *readers;
     struct writer *writer;
     struct api_host host;
+    struct trail *trail;
+    struct guard *guard;
     struct live *live; /* NULL where no daemon runs */
 };
 

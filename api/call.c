@@ -3,6 +3,7 @@
 #include <microhttpd.h>
 #include <string.h>
 
+#include "core/log.h"
 #include "core/memory.h"
 #include "formats/json_records.h"
 
@@ -87,6 +88,16 @@ void reply_list(struct call *call, json_t *items, const struct page *page)
 {
     json_t *next = page && page->next ? json_sprintf("%lld", (long long)page->next) : json_null();
     reply_json(call, json_pack("{so so}", "items", items, "next", next));
+}
+
+bool call_write(struct call *call, writer_job *job, void *argument)
+{
+    struct error error;
+    if (writer_call(call->api->writer, job, argument, &error))
+        return true;
+    log_error("cannot store a change: %s", error.message);
+    reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be stored; try again");
+    return false;
 }
 
 const char *call_parameter(const struct call *call, const char *name)

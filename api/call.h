@@ -30,6 +30,9 @@ void reply_bad_parameter(struct call *call, const char *name, const char *format
 /* 400, for an error that starts with the name of a field of the body and a colon. */
 void reply_bad_field(struct call *call, const struct error *error);
 
+/* Runs a job and waits for its commit. On failure replies with 503 and is false. */
+bool call_write(struct call *call, writer_job *job, void *argument) MUST_USE;
+
 /* Logs why the database cannot be read. */
 struct response response_unreadable(const struct error *error);
 

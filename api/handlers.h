@@ -38,6 +38,18 @@ void get_programming(struct call *call);
 void post_confirm(struct call *call);
 void get_audit(struct call *call);
 
+void post_session(struct call *call);
+void get_session(struct call *call);
+void delete_session(struct call *call);
+void post_session_password(struct call *call);
+void get_accounts(struct call *call);
+void post_account(struct call *call);
+void delete_account(struct call *call);
+void post_account_password(struct call *call);
+void get_tokens(struct call *call);
+void post_token(struct call *call);
+void delete_token(struct call *call);
+
 void post_recording(struct call *call);
 void get_recordings(struct call *call);
 void get_recording(struct call *call);

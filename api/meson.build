@@ -6,12 +6,14 @@ embedded = custom_target(output: 'embedded_files.c', capture: true,
   command: [find_program('../scripts/embed.sh'), served])
 
 api_needs = [core, formats, storage, microhttpd]
+api_needs = [core, formats, storage, microhttpd, sodium]
 api = declare_dependency(
   dependencies: api_needs,
   link_with: static_library('api',
     'audit.c', 'programming.c', 'programming_body.c', 'programming_log.c',
     'alerts.c', 'call.c', 'changes.c', 'devices.c', 'feed.c', 'local_user.c', 'routes.c',
     'server.c', 'status.c', 'symptom.c', 'waveform.c', 'waveform_stream.c',
+    'access.c', 'access_body.c', 'guard.c', 'holders.c', 'password.c', 'session.c', 'trail.c',
     'export.c',
     'follower.c', 'headers.c', 'live.c', 'metrics.c', 'stream.c',
     'follower.c', 'live.c', 'stream.c',

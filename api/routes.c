@@ -1,4 +1,5 @@
-/* Which request goes to which handler, and who may make it. */
+/* Which request goes to which handler, and who may make it. Each is audited from here, so that
+ * no handler can forget to. */
 #include <microhttpd.h>
 #include <string.h>
 
@@ -8,6 +9,9 @@
 #include "storage/devices.h"
 
 #define PREFIX "/api/v1"
+
+/* In place of a role: the route needs no token, and so is not audited from here. */
+#define ANYONE ROLE_COUNT
 
 struct route {
     const char *method;
@@ -52,6 +56,17 @@ static const struct route routes[] = {
     {"DELETE", PREFIX "/recordings/{recording}", ROLE_CLINICIAN, delete_recording},
     {"POST", PREFIX "/recordings/{recording}/stop", ROLE_CLINICIAN, post_recording_stop},
     {"GET", PREFIX "/audit", ROLE_CLINICIAN, get_audit},
+    {"POST", PREFIX "/session", ANYONE, post_session},
+    {"GET", PREFIX "/session", ROLE_VIEWER, get_session},
+    {"DELETE", PREFIX "/session", ROLE_VIEWER, delete_session},
+    {"POST", PREFIX "/session/password", ROLE_VIEWER, post_session_password},
+    {"GET", PREFIX "/accounts", ROLE_ADMIN, get_accounts},
+    {"POST", PREFIX "/accounts", ROLE_ADMIN, post_account},
+    {"DELETE", PREFIX "/accounts/{name}", ROLE_ADMIN, delete_account},
+    {"POST", PREFIX "/accounts/{name}/password", ROLE_ADMIN, post_account_password},
+    {"GET", PREFIX "/tokens", ROLE_ADMIN, get_tokens},
+    {"POST", PREFIX "/tokens", ROLE_ADMIN, post_token},
+    {"DELETE", PREFIX "/tokens/{name}", ROLE_ADMIN, delete_token},
 };
 
 static bool path_matches(const char *pattern, const char *path, struct call *call)
@@ -101,26 +116,55 @@ bool call_identify(struct call *call)
     bool given = header && strncasecmp(header, scheme, strlen(scheme)) == 0;
     if (given) {
         const char *token = header + strlen(scheme);
-        if (tokens_identify(call->db, token + strspn(token, " "), &call->identity))
+        if (tokens_identify(call->db, token + strspn(token, " "), timestamp_now(), &call->identity))
             return true;
     }
+    response_free(&call->response);
     reply_problem(call, MHD_HTTP_UNAUTHORIZED, "%s",
-                  given ? "the token is not known, or was revoked"
+                  given ? "the token is not known, has expired or was revoked"
                         : "send a token in the header 'Authorization: Bearer TOKEN'");
     call->response.header_name = MHD_HTTP_HEADER_WWW_AUTHENTICATE;
     text_copy(call->response.header_value, sizeof call->response.header_value, "Bearer");
     return false;
 }
 
+static struct trail_event describe(const struct call *call, const struct route *route,
+                                   const char *action)
+{
+    struct trail_event event = {.action = action};
+    const char *path = route->path;
+    if (strncmp(path, PREFIX, strlen(PREFIX)) == 0)
+        path += strlen(PREFIX);
+    text_copy(event.who, sizeof event.who, call->identity.name);
+    text_format(event.route, sizeof event.route, "%s %s", route->method, path);
+    if (call->device_id)
+        text_copy(event.device, sizeof event.device, call->subject);
+    return event;
+}
+
+static void count(const struct call *call, const struct route *route, const char *action)
+{
+    struct trail_event event = describe(call, route, action);
+    trail_count(call->api->trail, &event, timestamp_monotonic());
+}
+
 /* The route, if the call may go on to its handler. Otherwise replies. */
 static const struct route *admit(struct call *call)
 {
-    const struct route *route = call_identify(call) ? find_route(call) : NULL;
+    const struct route *route = find_route(call);
+    if (route && route->least_role == ANYONE)
+        return route;
+    if (!call_identify(call)) {
+        if (route && call->request->authorization)
+            count(call, route, "denied");
+        return NULL;
+    }
     if (!route)
         return NULL;
     if (call->identity.role < route->least_role) {
         reply_problem(call, MHD_HTTP_FORBIDDEN, "this needs the role %s, and the token's is %s",
                       role_names[route->least_role], role_names[call->identity.role]);
+        count(call, route, "denied");
         return NULL;
     }
     if (strstr(route->path, "{device}")) {
@@ -138,6 +182,24 @@ struct response response_unreadable(const struct error *error)
     log_error("cannot answer a request: %s", error->message);
     return response_problem(MHD_HTTP_SERVICE_UNAVAILABLE,
                             "the database cannot be read; the gateway's log says why");
+}
+
+static void change(struct call *call, const struct route *route)
+{
+    if (route->least_role == ANYONE) {
+        route->handle(call);
+        return;
+    }
+    struct trail_event event = describe(call, route, "change");
+    /* Whatever else stands there names nothing, and may be a token pasted in the wrong place. */
+    const char *subject = text_is_name(call->subject) ? call->subject : "";
+    int64_t handle = trail_begin(call->api->trail, &event, subject);
+    if (!handle) {
+        reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be audited; try again");
+        return;
+    }
+    route->handle(call);
+    trail_end(call->api->trail, handle, &event, subject, call->response.status);
 }
 
 struct response api_answer(const struct api *api, const struct request *request)
@@ -170,6 +232,8 @@ struct response api_answer(const struct api *api, const struct request *request)
     if (call.finish)
         call.finish(&call);
     if (route && !reads)
-        route->handle(&call);
+        change(&call, route);
+    else if (route && route->least_role != ANYONE && call.response.status < MHD_HTTP_BAD_REQUEST)
+        count(&call, route, "read");
     return call.response;
 }

@@ -110,7 +110,8 @@ static char *folder_of(const char *path, struct error *error)
     return folder;
 }
 
-struct config *config_load(const char *path, const struct driver_spec *const *drivers,
+/* Without `drivers` it reads no device. */
+static struct config *load(const char *path, const struct driver_spec *const *drivers,
                            struct error *error)
 {
     struct config *config = memory_new(1, sizeof *config);
@@ -122,7 +123,7 @@ struct config *config_load(const char *path, const struct driver_spec *const *dr
         .config = config, .folder = folder, .drivers = drivers, .defaults = thresholds_nominal()};
     if (folder && document_parse(&document, text, &reader.line, error) &&
         check_headings(&reader, &document, error) &&
-        read_single_sections(&reader, &document, error) && read_devices(&reader, &document, error))
+        read_single_sections(&reader, &document, error) && (!drivers || read_devices(&reader, &document, error)))
         return config;
     if (reader.line > 0)
         error_prefix(error, "%s:%d", path, reader.line);
@@ -130,6 +131,20 @@ struct config *config_load(const char *path, const struct driver_spec *const *dr
         error_prefix(error, "%s", path);
     config_free(config);
     return NULL;
+}
+
+struct config *config_load(const char *path, const struct driver_spec *const *drivers,
+                           struct error *error)
+{
+    return load(path, drivers, error);
+}
+
+struct config *config_load_without_devices(const char *path, struct error *error)
+{
+    struct config *config = load(path, NULL, error);
+    if (config)
+        config->device_count = 0;
+    return config;
 }
 
 void config_free(struct config *config)

@@ -35,4 +35,6 @@ struct config {
  * Unused bytes of the result are zero, so its parts can be compared with memcmp. */
 struct config *config_load(const char *path, const struct driver_spec *const *drivers,
                            struct error *error) MUST_USE;
+/* For what needs only the data folder: the devices' sections are passed over. */
+struct config *config_load_without_devices(const char *path, struct error *error) MUST_USE;
 void config_free(struct config *config);

@@ -173,7 +173,11 @@ static bool open_storage(struct gateway *gateway, struct error *error)
         return false;
     gateway->api.readers = readers_new(folder);
     gateway->api.writer = writer_start(db, on_commit, gateway, error);
-    return gateway->api.writer != NULL;
+    if (!gateway->api.writer)
+        return false;
+    gateway->api.trail = trail_new(gateway->api.writer);
+    gateway->api.guard = guard_new();
+    return true;
 }
 
 /* Left empty where they cannot be read: monitoring matters more. */
@@ -281,6 +285,7 @@ bool gateway_step(struct gateway *gateway, struct error *error)
     size_t receiving = roster_receiving(gateway->roster);
     pthread_mutex_unlock(&gateway->lock);
 
+    trail_settle(gateway->api.trail, timestamp_monotonic());
     writer_wake(gateway->api.writer);
     if (receiving != gateway->published_receiving)
         uplink_refresh_status(gateway->uplink);
@@ -337,6 +342,8 @@ bool gateway_stop(struct gateway *gateway, struct error *error)
     gateway->roster = NULL;
     pthread_mutex_unlock(&gateway->lock);
 
+    trail_free(gateway->api.trail);
+    guard_free(gateway->api.guard);
     /* The last alerts are committed before the broker is left, so that they go out now. */
     if (gateway->api.writer && !drain(gateway, error))
         log_warning("%s", error->message);

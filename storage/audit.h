@@ -11,10 +11,14 @@ struct audit_entry {
     const char *action; /* as "programming.confirmed" */
     const char *device; /* "" when it concerns none */
     const char *detail; /* a JSON object */
+    int64_t handle;     /* chosen by a writer that will amend it; otherwise 0 */
 };
 
 /* Returns its number, which is above that of every entry before. */
 int64_t audit_add(struct db *db, const struct audit_entry *entry);
+
+/* Replaces the detail of the newest entry with this handle. Quick only for a recent one. */
+void audit_amend(struct db *db, int64_t handle, const char *detail);
 
 /* NULL matches any. */
 struct audit_filter {

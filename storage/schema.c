@@ -17,8 +17,12 @@ static const char format_1[] =
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value ANY) STRICT, WITHOUT ROWID;"
     "INSERT INTO meta VALUES ('instance', lower(hex(randomblob(4))));"
 
-    "CREATE TABLE tokens (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,"
-    " hash BLOB NOT NULL UNIQUE, role TEXT NOT NULL, created_us INTEGER NOT NULL) STRICT;"
+    "CREATE TABLE holders (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE COLLATE NOCASE,"
+    " kind TEXT NOT NULL, role TEXT NOT NULL, created_us INTEGER NOT NULL,"
+    " password_hash TEXT NOT NULL) STRICT;"
+    "CREATE TABLE tokens (id INTEGER PRIMARY KEY AUTOINCREMENT,"
+    " holder TEXT NOT NULL COLLATE NOCASE REFERENCES holders (name), hash BLOB NOT NULL UNIQUE,"
+    " expires_us INTEGER NOT NULL) STRICT;"
 
     "CREATE TABLE patient (id INTEGER PRIMARY KEY CHECK (id = 1), given_name TEXT NOT NULL,"
     " family_name TEXT NOT NULL, birth_date TEXT NOT NULL, sex TEXT NOT NULL,"
@@ -106,7 +110,8 @@ static const char format_1[] =
     " PRIMARY KEY (recording_id, position)) STRICT, WITHOUT ROWID;"
 
     "CREATE TABLE audit (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
-    " who TEXT NOT NULL, action TEXT NOT NULL, device TEXT NOT NULL, detail TEXT NOT NULL) STRICT;"
+    " who TEXT NOT NULL, action TEXT NOT NULL, device TEXT NOT NULL, detail TEXT NOT NULL,"
+    " handle INTEGER NOT NULL) STRICT;"
 
     "CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL,"
     " payload TEXT NOT NULL) STRICT;"

@@ -28,6 +28,7 @@ int command_failed(const struct error *error);
 bool command_json_option(const struct invocation *invocation, bool *json) MUST_USE;
 bool command_no_more(const struct invocation *invocation) MUST_USE;
 
+extern const struct command account_command;
 extern const struct command ack_command;
 extern const struct command alerts_command;
 extern const struct command analyze_command;

@@ -5,6 +5,7 @@
 
 #include "api/api.h"
 #include "api/local_user.h"
+#include "core/log.h"
 #include "core/memory.h"
 #include "daemon/cli/database.h"
 #include "formats/json_records.h"
@@ -68,6 +69,8 @@ struct offline *offline_open(const struct config *config, struct error *error)
         .user = user,
         .api = {.readers = readers_new(config->data_dir),
                 .writer = writer,
+                .trail = trail_new(writer),
+                .guard = guard_new(),
                 .host = {.context = offline,
                          .feed = feed_of,
                          .describe_gateway = describe_gateway,
@@ -81,10 +84,12 @@ void offline_close(struct offline *offline)
     if (!offline)
         return;
     readers_free(offline->api.readers);
-    /* Each change was waited for, and its failure reported, so none is left to lose. */
+    trail_free(offline->api.trail);
+    guard_free(offline->api.guard);
+    /* Each change was waited for, and its failure reported, so only audit entries are left. */
     struct error error;
-    bool stored = writer_stop(offline->api.writer, &error);
-    (void)stored;
+    if (!writer_stop(offline->api.writer, &error))
+        log_warning("the audit log is not complete: %s", error.message);
     free(offline);
 }
 

@@ -67,7 +67,8 @@ def test_a_recording_is_started_tagged_stopped_and_deleted(gateway, pacemaker):
             if change["type"] == "recording"] == [
         "recording", "recording", "finishing", "finished", "deleted"]
     assert [(entry["action"], entry["who"]) for entry in
-            gateway.items("audit", role="clinician")[::-1]] == [
+            gateway.items("audit", role="clinician")[::-1]
+            if entry["action"].startswith("recording.")] == [
         ("recording.started", "a-clinician"), ("recording.tagged", "a-clinician"),
         ("recording.stopped", "a-clinician"), ("recording.finished", None),
         ("recording.deleted", "a-clinician")]

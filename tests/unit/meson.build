@@ -2,7 +2,7 @@ cmocka = dependency('cmocka')
 
 # Each folder adds 'folder/name': [dependencies], for a file folder/test_name.c.
 unit_tests = {}
-foreach folder : ['core', 'analysis', 'formats', 'config', 'firmware', 'transports', 'storage', 'daemon']
+foreach folder : ['core', 'analysis', 'formats', 'config', 'firmware', 'transports', 'storage', 'api', 'daemon']
   subdir(folder)
 endforeach
 

@@ -104,27 +104,29 @@ TEST(changes_follow_their_commits_and_not_the_clock)
     assert_string_equal(before, after);
 }
 
-TEST(a_token_names_its_holder_until_revoked_and_is_not_stored)
+TEST(a_token_names_its_holder_until_it_expires_or_is_revoked_and_is_not_stored)
 {
-    char token[TOKEN_SIZE], refused[TOKEN_SIZE];
+    char token[TOKEN_SIZE];
     struct identity who;
-    assert_true(tokens_create(db, &(struct identity){"ward", ROLE_CLINICIAN}, T0_US, token));
-    assert_false(tokens_create(db, &(struct identity){"ward", ROLE_ADMIN}, T0_US, refused));
-    assert_false(tokens_identify(db, refused, &who));
-    assert_false(tokens_identify(db, "", &who));
+    struct error why;
+    const struct holder ward = {.identity = {"ward", ROLE_CLINICIAN, HOLDER_TOKEN, 0, T0_US}};
+    assert_true(holders_add(db, &ward, &why));
+    assert_false(holders_add(db, &ward, &why));
+    tokens_issue(db, &ward.identity, token);
+    assert_false(tokens_identify(db, "", 0, &who));
     store_close();
 
-    static char bytes[1 << 17];
+    static char bytes[1 << 19];
     size_t size = store_read_file(bytes, sizeof bytes);
     assert_non_null(memmem(bytes, size, "ward", 4));
     assert_null(memmem(bytes, size, token + 3, 16));
 
     store_open();
-    assert_true(tokens_identify(db, token, &who));
+    assert_true(tokens_identify(db, token, T0_US - 1, &who));
     assert_true(who.role == ROLE_CLINICIAN && strcmp(who.name, "ward") == 0);
-    assert_true(tokens_revoke(db, "ward"));
-    assert_false(tokens_revoke(db, "ward"));
-    assert_false(tokens_identify(db, token, &who));
+    assert_false(tokens_identify(db, token, T0_US, &who));
+    holders_remove(db, "ward");
+    assert_false(tokens_identify(db, token, T0_US - 1, &who));
 }
 
 TEST(a_former_channel_stays_behind_the_present_ones)

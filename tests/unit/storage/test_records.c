@@ -159,7 +159,7 @@ int main(void)
         STORE_TEST(an_episode_is_updated_in_place_and_interrupted_after_a_crash),
         STORE_TEST(the_outbox_keeps_its_order_and_never_uses_an_id_again),
         STORE_TEST(changes_follow_their_commits_and_not_the_clock),
-        STORE_TEST(a_token_names_its_holder_until_revoked_and_is_not_stored),
+        STORE_TEST(a_token_names_its_holder_until_it_expires_or_is_revoked_and_is_not_stored),
         STORE_TEST(a_former_channel_stays_behind_the_present_ones),
         STORE_TEST(settings_are_stored_only_when_they_change),
     };

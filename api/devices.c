@@ -7,6 +7,7 @@
 #include "api/handlers.h"
 #include "formats/json_records.h"
 #include "storage/episodes.h"
+#include "storage/imports.h"
 #include "storage/marks.h"
 #include "storage/waveform.h"
 
@@ -40,8 +41,9 @@ static void add_device(void *context, const char *device, const char *driver)
     if (listing->only && strcmp(listing->only, device) != 0)
         return;
     int64_t device_id = devices_find(call->db, device);
-    json_t *description = json_pack("{ss ss ss so}", "id", device, "driver", driver, "state",
-                                    "removed", "channels", channels_json(call->db, device_id));
+    const char *state = strcmp(driver, IMPORT_DRIVER) == 0 ? "imported" : "removed";
+    json_t *description = json_pack("{ss ss ss so}", "id", device, "driver", driver, "state", state,
+                                    "channels", channels_json(call->db, device_id));
     json_object_update_new(description, followup_json(call->db, device_id));
     call->api->host.describe_device(call->api->host.context, device, description);
     json_array_append_new(listing->items, description);
@@ -74,9 +76,8 @@ void get_settings(struct call *call)
 
 static void add_beat(void *items, const struct mark *mark)
 {
-    json_array_append_new(
-        items,
-        json_beat(&(struct beat){mark->time_us, (enum beat_class)mark->code, mark->value, 0}));
+    json_array_append_new(items, json_beat(&(struct beat){
+                                     mark->time_us, (enum beat_class)mark->code, mark->value, 0}));
 }
 
 json_t *beats_json(struct db *db, int64_t device_id, struct page *page)

@@ -6,6 +6,7 @@ info:
   description: >
     A home gateway for heart devices. Times are RFC 3339, and a range includes `from` and excludes
     `to`. A value that is not known is null. Later releases may add fields, and values to an enum.
+    A GET that has an ETag answers If-None-Match with 304 while nothing has changed.
     The role in an operation's `security` is the least that it needs, of viewer, clinician and admin.
 servers: [url: /api/v1]
 security: [{bearer: [viewer]}]
@@ -74,6 +75,15 @@ paths:
             signal: {$ref: '#/components/schemas/LiveSignal'}
             beat: {$ref: '#/components/schemas/LiveBeat'}
             marker: {$ref: '#/components/schemas/LiveMarker'}
+        default: {$ref: '#/components/responses/Problem'}
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: The gateway's health, in Prometheus's text format
+      responses:
+        '200':
+          description: OK
+          content: {text/plain: {}}
         default: {$ref: '#/components/responses/Problem'}
   /devices:
     get:

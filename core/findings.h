@@ -1,7 +1,7 @@
 /* What is said of a whole recording, or of a stretch of one. */
 #pragma once
 
-#include "core/base.h"
+#include "core/measurement.h"
 
 enum finding {
     FINDING_AF,
@@ -30,6 +30,9 @@ struct interval_report {
     bool irregular;  /* as in AF, where QTc means little */
     bool qt_clear;   /* the T wave stands well clear of the noise, and ends before the next beat */
 };
+
+/* Those of its intervals that were measured. */
+struct measurements interval_measurements(const struct interval_report *report);
 
 struct ecg_summary {
     struct ecg_intervals intervals;

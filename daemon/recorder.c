@@ -194,16 +194,7 @@ void recorder_beat(struct recorder *recorder, const struct beat *beat)
 
 void recorder_intervals(struct recorder *recorder, const struct interval_report *report)
 {
-    const struct measurement found[] = {
-        {.kind = MEASURED_PR_MS, .value = report->intervals.pr_ms},
-        {.kind = MEASURED_QRS_MS, .value = report->intervals.qrs_ms},
-        {.kind = MEASURED_QT_MS, .value = report->intervals.qt_ms},
-        {.kind = MEASURED_QTC_MS, .value = report->intervals.qtc_ms},
-    };
-    struct measurements values = {0};
-    for (size_t i = 0; i < sizeof found / sizeof *found; i++)
-        if (found[i].value > 0)
-            measurements_set(&values, found[i].kind, found[i].value);
+    const struct measurements values = interval_measurements(report);
     on_trend(recorder, report->end_us, &values);
 }
 

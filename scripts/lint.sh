@@ -40,5 +40,5 @@ check '\.[ch]$' clang-format --dry-run --Werror
 check '\.c$' tidy
 check '(^|/)run$|\.sh$' shellcheck --external-sources
 check '\.py$' /usr/bin/flake8
-check '^(scripts|training)/.*\.py$' /usr/bin/mypy --cache-dir build/mypy
+check '^(deploy|scripts|training)/.*\.py$' /usr/bin/mypy --cache-dir build/mypy
 exit "$failed"

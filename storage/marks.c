@@ -87,6 +87,30 @@ static bool unpack_mark(const uint8_t **bytes, const uint8_t *end, struct mark *
     return true;
 }
 
+void marks_split(struct db *db, int64_t device_id, enum track track, int64_t time_us)
+{
+    struct row head = last_row(db, device_id, track, time_us), tail = {.span = head.span};
+    const uint8_t *bytes = head.data, *end = head.data + head.size;
+    struct mark mark = {.time_us = head.span.start_us};
+    head.size = 0;
+    while (bytes < end && unpack_mark(&bytes, end, &mark)) {
+        if (mark.time_us <= time_us) {
+            head.size = (size_t)(bytes - head.data);
+            head.span.end_us = mark.time_us;
+            continue;
+        }
+        uint8_t *rest = varint_put(tail.data, 0);
+        *rest++ = mark.code;
+        rest = varint_put(rest, mark.value);
+        memcpy(rest, bytes, (size_t)(end - bytes));
+        tail.size = (size_t)(rest - tail.data + (end - bytes));
+        tail.span.start_us = mark.time_us;
+        save_row(db, device_id, track, &head);
+        save_row(db, device_id, track, &tail);
+        return;
+    }
+}
+
 void marks_each(struct db *db, int64_t device_id, enum track track, struct page *page,
                 void (*visit)(void *, const struct mark *), void *context)
 {

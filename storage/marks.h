@@ -20,6 +20,9 @@ struct mark {
 void marks_append(struct db *db, int64_t device_id, enum track track, const struct mark *marks,
                   size_t count);
 
+/* Makes room for marks that come out of turn, from this time until the next one stored. */
+void marks_split(struct db *db, int64_t device_id, enum track track, int64_t time_us);
+
 /* The time of the latest; 0 without one. */
 int64_t marks_end_us(struct db *db, int64_t device_id, enum track track);
 

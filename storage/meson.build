@@ -2,6 +2,7 @@ storage_needs = [core, flac, sodium, sqlite, threads]
 storage = declare_dependency(
   dependencies: storage_needs,
   link_with: static_library('storage',
+    'gaps.c', 'imports.c',
     'audit.c', 'programmings.c', 'recordings.c',
     'alerts.c', 'changes.c', 'codec.c', 'db.c', 'devices.c', 'episodes.c', 'identity.c',
     'interrogations.c', 'marks.c', 'measurements.c', 'outbox.c', 'patient.c', 'readers.c', 'schema.c',

@@ -11,7 +11,8 @@
     "(id INTEGER PRIMARY KEY, channel_id INTEGER NOT NULL REFERENCES channels,"                    \
     " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, count INTEGER NOT NULL,"                 \
     " rate_hz REAL NOT NULL, uv_per_count REAL NOT NULL, baseline INTEGER NOT NULL,"               \
-    " least INTEGER NOT NULL, most INTEGER NOT NULL, data BLOB NOT NULL) STRICT;"
+    " least INTEGER NOT NULL, most INTEGER NOT NULL, data BLOB NOT NULL,"                          \
+    " imported INTEGER NOT NULL DEFAULT 0) STRICT;"
 
 static const char format_1[] =
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value ANY) STRICT, WITHOUT ROWID;"
@@ -108,6 +109,10 @@ static const char format_1[] =
     "CREATE TABLE recording_tags (recording_id INTEGER NOT NULL REFERENCES recordings,"
     " position INTEGER NOT NULL, tag TEXT NOT NULL,"
     " PRIMARY KEY (recording_id, position)) STRICT, WITHOUT ROWID;"
+
+    "CREATE TABLE imports (id INTEGER PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
+    " digest BLOB NOT NULL, start_us INTEGER NOT NULL, end_us INTEGER NOT NULL,"
+    " stored_parts INTEGER NOT NULL, finished INTEGER NOT NULL) STRICT;"
 
     "CREATE TABLE audit (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
     " who TEXT NOT NULL, action TEXT NOT NULL, device TEXT NOT NULL, detail TEXT NOT NULL,"

@@ -5,6 +5,7 @@
 
 #include "core/memory.h"
 #include "storage/codec.h"
+#include "storage/gaps.h"
 #include "storage/sql.h"
 
 /* Pieces whose pace differs by more than this part are not joined, since spreading their samples
@@ -75,8 +76,8 @@ static void seal(struct db *db, int64_t channel_id, const struct block *whole)
         insert(db, channel_id, whole, samples, true);
     else /* Moved as they are, so that a damaged piece costs only itself. */
         SQL_RUN(db,
-                "INSERT INTO blocks SELECT NULL, channel_id, " BLOCK_FIELDS ", least, most, data"
-                " FROM pieces WHERE channel_id = ? ORDER BY id",
+                "INSERT INTO blocks SELECT NULL, channel_id, " BLOCK_FIELDS ", least, most, data,"
+                " imported FROM pieces WHERE channel_id = ? ORDER BY id",
                 INT(channel_id));
     SQL_RUN(db, "DELETE FROM pieces WHERE channel_id = ?", INT(channel_id));
     SQL_RUN(db, "UPDATE channels SET sealed_end_us = ? WHERE id = ?", INT(whole->span.end_us),
@@ -97,12 +98,22 @@ static bool can_extend(const struct block *block, const struct block *piece)
            fabs(period_us(piece) / period_us(block) - 1) <= PACE_TOLERANCE;
 }
 
-int64_t waveform_end_us(struct db *db, int64_t channel_id)
+static int64_t live_end_us(struct db *db, int64_t channel_id)
 {
     return SQL_INTEGER(db,
                        "SELECT coalesce((SELECT end_us FROM pieces WHERE channel_id = ?1"
                        " ORDER BY id DESC LIMIT 1), sealed_end_us) FROM channels WHERE id = ?1",
                        INT(channel_id));
+}
+
+int64_t waveform_end_us(struct db *db, int64_t channel_id)
+{
+    int64_t end_us = live_end_us(db, channel_id);
+    return end_us ? end_us
+                  : SQL_INTEGER(db,
+                                "SELECT end_us FROM blocks WHERE channel_id = ?"
+                                " ORDER BY start_us DESC LIMIT 1",
+                                INT(channel_id));
 }
 
 void waveform_append(struct db *db, const struct stored_channel *channel, struct span span,
@@ -115,15 +126,31 @@ void waveform_append(struct db *db, const struct stored_channel *channel, struct
                                 .rate_hz = channel->rate_hz,
                                 .uv_per_count = channel->uv_per_count,
                                 .baseline = channel->baseline};
-    int64_t last_us = waveform_end_us(db, channel->id);
+    int64_t last_us = live_end_us(db, channel->id);
     if (last_us != 0 && last_us != span.start_us)
-        SQL_RUN(db, "INSERT INTO gaps (channel_id, start_us, end_us, cause) VALUES (?, ?, ?, ?)",
-                INT(channel->id), INT(MIN(last_us, span.start_us)), INT(span.start_us),
-                TEXT(gap_cause_names[cause]));
+        gaps_add(db, channel->id, (struct span){MIN(last_us, span.start_us), span.start_us}, cause);
+
     struct block whole = unsealed(db, channel->id);
     if (whole.count > 0 && !can_extend(&whole, &piece))
         seal(db, channel->id, &whole);
     insert(db, channel->id, &piece, samples, false);
+}
+
+void waveform_import(struct db *db, const struct stored_channel *channel, struct span span,
+                     const int32_t *samples, size_t count, int64_t last_us)
+{
+    assert(count > 0 && count <= BLOCK_MAX_SAMPLES);
+    assert(span.end_us > span.start_us && span.end_us - span.start_us <= BLOCK_MAX_US);
+    const struct block block = {.span = span,
+                                .count = count,
+                                .rate_hz = channel->rate_hz,
+                                .uv_per_count = channel->uv_per_count,
+                                .baseline = channel->baseline};
+    insert(db, channel->id, &block, samples, true);
+    SQL_RUN(db, "UPDATE blocks SET imported = 1 WHERE id = last_insert_rowid()");
+    gaps_fill(db, channel->id, (struct span){last_us ? last_us : span.start_us, span.end_us});
+    if (last_us != 0 && last_us != span.start_us)
+        gaps_add(db, channel->id, (struct span){last_us, span.start_us}, GAP_LEAD_OFF);
 }
 
 static void read_blocks(struct rows *rows, struct waveform *waveform, size_t room)
@@ -158,6 +185,21 @@ static void read_gaps(struct db *db, int64_t channel_id, struct span range,
                          (enum gap_cause)sql_name(&rows, 2, gap_cause_names, GAP_CAUSE_COUNT)};
 }
 
+/* Those after the live ones arrived out of turn, so each goes before the first that is later. */
+static void merge_imported(struct waveform *waveform, size_t live_count)
+{
+    size_t count = waveform->block_count;
+    if (live_count == 0 || live_count == count)
+        return;
+    AUTO_FREE struct block *blocks = memory_copy(waveform->blocks, count * sizeof *blocks);
+    for (size_t i = 0, live = 0, imported = live_count; i < count; i++) {
+        bool live_first =
+            live < live_count &&
+            (imported == count || blocks[live].span.start_us < blocks[imported].span.start_us);
+        waveform->blocks[i] = blocks[live_first ? live++ : imported++];
+    }
+}
+
 bool waveform_read(struct db *db, int64_t channel_id, struct span range, struct waveform *waveform)
 {
     const struct sql_value values[] = {INT(channel_id), INT(range.start_us), INT(range.end_us),
@@ -175,15 +217,22 @@ bool waveform_read(struct db *db, int64_t channel_id, struct span range, struct 
     }
 
     waveform->blocks = memory_new(block_count, sizeof *waveform->blocks);
-    AUTO_ROWS blocks = sql_query(db,
-                                 "SELECT " BLOCK_FIELDS ", data FROM blocks WHERE id IN"
-                                 " (SELECT id FROM blocks" IN_RANGE ") ORDER BY id",
-                                 values, COUNT_OF(values));
+    AUTO_ROWS blocks =
+        sql_query(db,
+                  "SELECT " BLOCK_FIELDS ", data FROM blocks WHERE id IN"
+                  " (SELECT id FROM blocks" IN_RANGE " AND NOT imported) ORDER BY id",
+                  values, COUNT_OF(values));
     read_blocks(&blocks, waveform, block_count);
     AUTO_ROWS pieces =
         sql_query(db, "SELECT " BLOCK_FIELDS ", data FROM pieces" IN_RANGE " ORDER BY id", values,
                   COUNT_OF(values));
     read_blocks(&pieces, waveform, block_count);
+    size_t live_count = waveform->block_count;
+    AUTO_ROWS imported = sql_query(
+        db, "SELECT " BLOCK_FIELDS ", data FROM blocks" IN_RANGE " AND imported ORDER BY start_us",
+        values, COUNT_OF(values));
+    read_blocks(&imported, waveform, block_count);
+    merge_imported(waveform, live_count);
     read_gaps(db, channel_id, range, waveform);
     return true;
 }

@@ -18,7 +18,12 @@
 void waveform_append(struct db *db, const struct stored_channel *channel, struct span span,
                      const int32_t *samples, size_t count, enum gap_cause cause);
 
-/* Where the samples last appended end; 0 when there are none. */
+/* Stores a block where the channel has no signal, and leaves its live end alone. `last_us` is the
+ * end of the same file's block before, or 0. */
+void waveform_import(struct db *db, const struct stored_channel *channel, struct span span,
+                     const int32_t *samples, size_t count, int64_t last_us);
+
+/* Where the samples last appended end, or else the latest imported; 0 when there are none. */
 int64_t waveform_end_us(struct db *db, int64_t channel_id);
 
 struct block {
@@ -36,8 +41,8 @@ struct gap {
     enum gap_cause cause;
 };
 
-/* What touches a range, in order of arrival. It is a copy, still compressed, so that it can be
- * sent to a slow client with no transaction open. */
+/* What touches a range, in order of arrival, with imports placed by their time. It is a copy, still
+ * compressed, so that it can be sent to a slow client with no transaction open. */
 struct waveform {
     struct block *blocks;
     size_t block_count;

@@ -39,7 +39,7 @@ static bool in_use(const json_t *devices, const char *id)
     for (size_t i = 0; i < json_array_size(devices); i++) {
         const json_t *device = json_array_get(devices, i);
         if (field_is(device, "id", id))
-            return !field_is(device, "state", "removed");
+            return !field_is(device, "state", "removed") && !field_is(device, "state", "imported");
     }
     return false;
 }

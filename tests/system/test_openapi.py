@@ -24,7 +24,7 @@ def description():
 
 def test_it_has_every_route_with_its_role(description):
     table = re.search(r" routes\[\] = \{(.*?)\n\};", (ROOT / "api/routes.c").read_text(), re.S)[1]
-    rows = re.findall(r'\{"([A-Z]+)",\s+PREFIX "([^"]+)",\s+ROLE_(\w+)', table)
+    rows = re.findall(r'\{"([A-Z]+)",\s+(?:PREFIX )?"([^"]+)",\s+ROLE_(\w+)', table)
     assert len(rows) == table.count('{"')
     routes = {(method, path): role.lower() for method, path, role in rows}
     assert {key: description.role(key) for key in description.operations} == {
@@ -128,7 +128,7 @@ def tour_stream(gateway, description):
 def tour_gateway(gateway):
     assert gateway.get("openapi.yaml", role=None) == SOURCE.read_bytes()
     gateway.get("healthz", role=None)
-    for route in "status", "devices", "devices/chest":
+    for route in "status", "metrics", "devices", "devices/chest":
         gateway.get(route)
     assert gateway.items("changes") and gateway.items("audit", role="clinician")
     for status, path, query in ((400, "alerts", {"to": "noon"}), (401, "alerts", {"role": None}),

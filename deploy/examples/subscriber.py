@@ -1,0 +1,64 @@
+#!/usr/bin/env python3
+"""Takes every gateway's alerts from a broker, with those sent while it was away. Needs paho-mqtt 1.
+
+    [MQTT_USERNAME=... MQTT_PASSWORD=...] subscriber.py mqtt[s]://HOST[:PORT] CLIENT_ID
+"""
+import json
+import os
+import sys
+from typing import Any
+from urllib.parse import urlsplit
+
+import paho.mqtt.client as mqtt
+
+PORTS = {"mqtt": 1883, "mqtts": 8883}
+TOPICS = [("pacegate/+/alerts/#", 1), ("pacegate/+/status", 1)]
+
+
+def handle(alert: dict[str, Any]) -> None:
+    """Put your own code here. A revision may come twice: keep the highest of each id."""
+    print(json.dumps(alert), flush=True)
+
+
+def handle_status(gateway: str, online: bool) -> None:
+    """A gateway that is offline cannot raise an alert, so someone should be told."""
+    print(f"{gateway} is {'online' if online else 'offline'}", file=sys.stderr)
+
+
+def on_connect(client: mqtt.Client, _context: None, _flags: object, code: int) -> None:
+    if code != mqtt.CONNACK_ACCEPTED:
+        sys.exit(mqtt.connack_string(code))
+    client.subscribe(TOPICS)
+
+
+def on_message(_client: mqtt.Client, _context: None, message: mqtt.MQTTMessage) -> None:
+    """The broker is told of the message's arrival only when this has returned."""
+    _, gateway, subject, *_ = message.topic.split("/")
+    try:
+        body = json.loads(message.payload)
+    except ValueError:
+        print(f"{message.topic}: not JSON", file=sys.stderr)
+        return
+    if subject == "status":
+        handle_status(gateway, body["online"])
+    else:
+        handle(body)
+
+
+def main(url: str, client_id: str) -> None:
+    broker = urlsplit(url)
+    # With a lasting session, the broker keeps what comes for this id while it is away.
+    client = mqtt.Client(client_id, clean_session=False)
+    if broker.scheme == "mqtts":
+        client.tls_set()
+    if "MQTT_USERNAME" in os.environ:
+        client.username_pw_set(os.environ["MQTT_USERNAME"], os.environ.get("MQTT_PASSWORD"))
+    client.on_connect, client.on_message = on_connect, on_message
+    client.connect(broker.hostname, broker.port or PORTS[broker.scheme])
+    client.loop_forever()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or urlsplit(sys.argv[1]).scheme not in PORTS:
+        sys.exit(__doc__)
+    main(sys.argv[1], sys.argv[2])

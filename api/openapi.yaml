@@ -493,6 +493,135 @@ paths:
           description: OK
           content: {application/json: {schema: {$ref: '#/components/schemas/Alert'}}}
         default: {$ref: '#/components/responses/Problem'}
+  /session:
+    post:
+      operationId: signIn
+      summary: A bearer token for a person; 401 if wrong, 429 with Retry-After if too soon
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Credentials'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Session'}}}
+        default: {$ref: '#/components/responses/Problem'}
+    get:
+      operationId: getSession
+      summary: Whose token this is
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Session'}}}
+        default: {$ref: '#/components/responses/Problem'}
+    delete:
+      operationId: signOut
+      summary: Ends this session; 409 for a program's token
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Session'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /session/password:
+    post:
+      operationId: changePassword
+      summary: Also ends the account's other sessions; 403 if `current` is wrong
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/PasswordChange'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Session'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /accounts:
+    get:
+      operationId: listAccounts
+      summary: People's accounts
+      security: [{bearer: [admin]}]
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List'
+                properties: {items: {items: {$ref: '#/components/schemas/Account'}}}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: createAccount
+      summary: A new account; 409 if the name is taken
+      security: [{bearer: [admin]}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/NewAccount'}}}
+      responses:
+        '201':
+          description: Created
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /accounts/{name}:
+    parameters: [$ref: '#/components/parameters/holderName']
+    delete:
+      operationId: removeAccount
+      summary: Removes it, with its sessions
+      security: [{bearer: [admin]}]
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /accounts/{name}/password:
+    parameters: [$ref: '#/components/parameters/holderName']
+    post:
+      operationId: resetPassword
+      summary: Sets its password, and ends its sessions
+      security: [{bearer: [admin]}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/PasswordReset'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /tokens:
+    get:
+      operationId: listTokens
+      summary: Programs' tokens, expired ones too
+      security: [{bearer: [admin]}]
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List'
+                properties: {items: {items: {$ref: '#/components/schemas/Token'}}}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: createToken
+      summary: A new token; 409 if the name is taken
+      security: [{bearer: [admin]}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/NewToken'}}}
+      responses:
+        '201':
+          description: Created
+          content: {application/json: {schema: {$ref: '#/components/schemas/Token'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /tokens/{name}:
+    parameters: [$ref: '#/components/parameters/holderName']
+    delete:
+      operationId: revokeToken
+      summary: Revokes it at once
+      security: [{bearer: [admin]}]
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Token'}}}
+        default: {$ref: '#/components/responses/Problem'}
   /audit:
     get:
       operationId: listAudit
@@ -525,6 +654,7 @@ components:
     alertId: {name: alert, in: path, required: true, schema: {type: string}}
     requestId: {name: request, in: path, required: true, schema: {type: string}}
     recordingId: {name: recording, in: path, required: true, schema: {type: integer}}
+    holderName: {name: name, in: path, required: true, schema: {type: string}}
     from: {name: from, in: query, schema: {$ref: '#/components/schemas/Time'}}
     to: {name: to, in: query, schema: {$ref: '#/components/schemas/Time'}}
     after: {name: after, in: query, description: The last page's `next`, schema: {type: string}}
@@ -996,6 +1126,65 @@ components:
         difference: {type: array, items: {$ref: '#/components/schemas/Difference'}}
         settings: {$ref: '#/components/schemas/Settings'}
         read_back: {oneOf: [{$ref: '#/components/schemas/Settings'}, {type: 'null'}]}
+
+    Role: {enum: [viewer, clinician, admin]}
+    Password: {type: string, format: password, minLength: 10, description: At most 256 bytes}
+    Credentials:
+      type: object
+      required: [name, password]
+      properties:
+        name: {type: string}
+        password: {type: string}
+    Session:
+      type: object
+      required: [name, role, kind, expires]
+      properties:
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        kind: {enum: [account, token, local]}
+        expires: {type: [string, 'null'], format: date-time}
+        token: {type: string, description: Only in the answer that makes it}
+    PasswordChange:
+      type: object
+      required: [current, new]
+      properties:
+        current: {type: string}
+        new: {$ref: '#/components/schemas/Password'}
+    PasswordReset:
+      type: object
+      required: [password]
+      properties:
+        password: {$ref: '#/components/schemas/Password'}
+    NewAccount:
+      type: object
+      required: [name, role, password]
+      properties:
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        password: {$ref: '#/components/schemas/Password'}
+    Account:
+      type: object
+      required: [name, role, created]
+      properties:
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        created: {$ref: '#/components/schemas/Time'}
+    NewToken:
+      type: object
+      required: [name, role]
+      properties:
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        expires: {type: [string, 'null'], description: A time or a life such as 90d or 8h}
+    Token:
+      type: object
+      required: [name, role, created, expires]
+      properties:
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        created: {$ref: '#/components/schemas/Time'}
+        expires: {type: [string, 'null'], format: date-time}
+        token: {type: string, description: Only in the answer that makes it}
 
     AuditEntry:
       type: object

@@ -24,9 +24,9 @@ def description():
 
 def test_it_has_every_route_with_its_role(description):
     table = re.search(r" routes\[\] = \{(.*?)\n\};", (ROOT / "api/routes.c").read_text(), re.S)[1]
-    rows = re.findall(r'\{"([A-Z]+)",\s+(?:PREFIX )?"([^"]+)",\s+ROLE_(\w+)', table)
+    rows = re.findall(r'\{"([A-Z]+)",\s+(?:PREFIX )?"([^"]+)",\s+(?:ROLE_(\w+)|ANYONE)', table)
     assert len(rows) == table.count('{"')
-    routes = {(method, path): role.lower() for method, path, role in rows}
+    routes = {(method, path): role.lower() or None for method, path, role in rows}
     assert {key: description.role(key) for key in description.operations} == {
         **routes, **OUTSIDE_THE_TABLE}
 
@@ -125,6 +125,20 @@ def tour_stream(gateway, description):
     description.succeeded.add(key)
 
 
+def tour_access(gateway):
+    ana = {"name": "ana", "password": "a long password"}
+    send(gateway, "POST", "accounts", {**ana, "role": "viewer"}, "admin")
+    send(gateway, "POST", "accounts/ana/password", {"password": ana["password"]}, "admin")
+    send(gateway, "POST", "tokens", {"name": "ward", "role": "viewer", "expires": "9d"}, "admin")
+    bearer = "Bearer " + send(gateway, "POST", "session", ana, None)["token"]
+    change = {"current": ana["password"], "new": "a longer password"}
+    for call in ("GET", "session"), ("POST", "session/password", change), ("DELETE", "session"):
+        send(gateway, *call, role=None, Authorization=bearer)
+    for route, name in ("accounts", "ana"), ("tokens", "ward"):
+        assert gateway.items(route, role="admin")
+        send(gateway, "DELETE", f"{route}/{name}", role="admin")
+
+
 def tour_gateway(gateway):
     assert gateway.get("openapi.yaml", role=None) == SOURCE.read_bytes()
     gateway.get("healthz", role=None)
@@ -144,6 +158,7 @@ def test_every_operation_answers_as_described(description, gateway, chest, pacem
     tour_recordings(gateway, chest)
     tour_pacemaker(gateway)
     tour_stream(gateway, description)
+    tour_access(gateway)
     tour_gateway(gateway)
     unserved = {("GET", "/devices/{device}/export")}  # it has no format yet
     assert set(description.operations) - description.succeeded - unserved == set()

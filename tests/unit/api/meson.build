@@ -1,0 +1,1 @@
+unit_tests += {'api/guard': [api], 'api/trail': [api]}

@@ -10,7 +10,7 @@ import pytest
 
 from ecg import RATE_HZ, beat, sinus
 from gateway import seconds
-from waiting import matching, wait_for
+from waiting import matching
 from wfdb_files import INVALID, run, write_record
 
 START = "2020-03-01T08:00:00.000Z"

@@ -65,6 +65,14 @@ def test_a_long_poll_ends_with_its_token(gateway):
     assert answer(poll)[0] == 401
 
 
+def test_waiting_ends_when_the_token_expires(gateway):
+    poll, stream = long_poll(gateway.start()), EventStream(gateway)
+    with database(gateway) as db:
+        db.execute("UPDATE tokens SET expires_us = (unixepoch() + 1) * 1000000")
+    assert answer(poll)[0] == 401
+    stream.read_to_end()
+
+
 def test_a_long_poll_does_not_delay_a_stop(gateway):
     poll = long_poll(gateway.start())
     began = time.monotonic()

@@ -12,7 +12,11 @@ static const struct export_format {
     const char *content_type;
     export_function *reply;
 } formats[] = {
-    {"csv", "csv", "text/csv; charset=utf-8", NULL},
+    {"edf", "edf", "application/octet-stream", export_edf},
+    {"wfdb", "tar", "application/x-tar", export_wfdb},
+    {"csv", "csv", "text/csv; charset=utf-8", export_csv},
+    {"fhir", "json", "application/fhir+json", export_fhir},
+    {"hl7", "hl7", "x-application/hl7-v2+er7; charset=utf-8", export_hl7},
 };
 
 struct whole_body {
@@ -45,12 +49,18 @@ void reply_bytes(struct call *call, const char *content_type, void *bytes, size_
                           .stream = {.state = body, .next = next_of_whole, .free = free_whole}};
 }
 
+void export_name_file(struct call *call, const char *extension)
+{
+    text_format(call->response.file_name, sizeof call->response.file_name, "%s.%s", call->subject,
+                extension);
+}
+
 void get_export(struct call *call)
 {
     const char *names[COUNT_OF(formats)], *name;
     struct span range;
     for (size_t i = 0; i < COUNT_OF(formats); i++)
-        names[i] = formats[i].reply ? formats[i].name : "";
+        names[i] = formats[i].name;
     if (!call_choice(call, "format", names, COUNT_OF(names), &name) || !call_range(call, &range))
         return;
     if (!name) {
@@ -62,6 +72,6 @@ void get_export(struct call *call)
     if (call->response.status != MHD_HTTP_OK)
         return;
     call->response.content_type = format->content_type;
-    text_format(call->response.file_name, sizeof call->response.file_name, "%s.%s", call->subject,
-                format->extension);
+    if (!*call->response.file_name)
+        export_name_file(call, format->extension);
 }

@@ -8,5 +8,10 @@
  * its content type and file name. */
 typedef void export_function(struct call *call, struct span range);
 
+export_function export_csv, export_edf, export_fhir, export_hl7, export_wfdb;
+
+/* Names the file after the device, for a format that is not content with the table's extension. */
+void export_name_file(struct call *call, const char *extension);
+
 /* 200 with a body that may hold any bytes, which the response takes over and frees. */
 void reply_bytes(struct call *call, const char *content_type, void *bytes, size_t size);

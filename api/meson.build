@@ -15,6 +15,7 @@ api = declare_dependency(
     'server.c', 'status.c', 'symptom.c', 'waveform.c', 'waveform_stream.c',
     'access.c', 'access_body.c', 'guard.c', 'holders.c', 'password.c', 'session.c', 'trail.c',
     'export.c',
+    'export.c', 'export_checkup.c', 'export_files.c', 'export_notes.c', 'export_signal.c',
     'follower.c', 'headers.c', 'live.c', 'metrics.c', 'stream.c',
     'follower.c', 'live.c', 'stream.c',
     'files.c', embedded,

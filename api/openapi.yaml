@@ -157,13 +157,20 @@ paths:
       operationId: export
       summary: The device's data as a file
       parameters:
-        - {name: format, in: query, required: true, schema: {enum: [csv]}}
+        - {name: format, in: query, required: true, schema: {enum: [edf, wfdb, csv, fhir, hl7]}}
+        - {name: channel, in: query, description: Names split by commas, schema: {type: string}}
+        - {name: signal, in: query, description: Whether a FHIR bundle has waveforms, schema: {type: boolean}}
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
       responses:
         '200':
           description: OK
-          content: {text/csv: {}}
+          content:
+            application/octet-stream: {}
+            application/x-tar: {}
+            text/csv: {}
+            application/fhir+json: {}
+            x-application/hl7-v2+er7: {}
         default: {$ref: '#/components/responses/Problem'}
   /devices/{device}/beats:
     parameters: [$ref: '#/components/parameters/deviceId']

@@ -1,4 +1,6 @@
 formats_sources = files(
+  'export/csv.c', 'export/edf.c', 'export/excerpt.c', 'export/fhir.c', 'export/hl7.c',
+  'export/idc.c', 'export/wfdb.c',
   'channel.c', 'input_file.c', 'json_followup.c', 'json_programming.c', 'json_records.c', 'recording.c',
   'wfdb/annotations.c', 'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
 )

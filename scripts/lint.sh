@@ -6,8 +6,8 @@ source scripts/firmware.sh
 if (($#)); then
     files=("$@")
 else
-    mapfile -t files < <(find . \( -name 'build*' -o -name '.git' -o -name '.*cache' \) -type d \
-        -prune -o -type f -printf '%P\n' | sort)
+    mapfile -t files < <(find . \( -name 'build*' -o -name '.git' -o -name '.*cache' \
+        -o -name node_modules \) -type d -prune -o -type f -printf '%P\n' | sort)
 fi
 failed=0
 

@@ -5,7 +5,8 @@ BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev 
     libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev libsqlite3-dev
     libsystemd-dev)
 DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
-TEST_PACKAGES=(libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
+TEST_PACKAGES=(python3-biosig biosig-tools python3-hl7
+    libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
     dbus-daemon python3-dbus python3-gi python3-prometheus-client python3-pytest-xdist
     python3-jsonschema python3-yaml)
 BENCH_PACKAGES=(python3 time valgrind)
@@ -39,6 +40,15 @@ need() {
     "${sudo[@]}" apt-get update -qq >&2
     "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# Installs what package-lock.json lists, unless it is there. Any Node.js on PATH will do.
+need_node_modules() {
+    command -v node >/dev/null && command -v npm >/dev/null || need nodejs npm
+    ! cmp -s package-lock.json node_modules/.installed || return 0
+    echo "Installing into node_modules/ what package.json lists" >&2
+    npm ci --no-audit --no-fund >&2
+    cp package-lock.json node_modules/.installed
 }
 
 # download FOLDER PACKAGE...: fetches the packages' files, refreshing apt's lists if they are stale.

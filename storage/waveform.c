@@ -164,6 +164,8 @@ static void read_blocks(struct rows *rows, struct waveform *waveform, size_t roo
             sql_fail(rows->db, "a block of signal is damaged");
             return;
         }
+        block.least = (int32_t)sql_int(rows, 7);
+        block.most = (int32_t)sql_int(rows, 8);
         block.data = memory_copy(bytes, block.size);
         waveform->blocks[waveform->block_count++] = block;
     }
@@ -202,6 +204,12 @@ static void merge_imported(struct waveform *waveform, size_t live_count)
 
 bool waveform_read(struct db *db, int64_t channel_id, struct span range, struct waveform *waveform)
 {
+    return waveform_read_most(db, channel_id, range, WAVEFORM_MAX_SAMPLES, waveform);
+}
+
+bool waveform_read_most(struct db *db, int64_t channel_id, struct span range, int64_t most_samples,
+                        struct waveform *waveform)
+{
     const struct sql_value values[] = {INT(channel_id), INT(range.start_us), INT(range.end_us),
                                        INT(BLOCK_MAX_US)};
     *waveform = (struct waveform){0};
@@ -212,25 +220,26 @@ bool waveform_read(struct db *db, int64_t channel_id, struct span range, struct 
         values, COUNT_OF(values));
     while (sql_next(&sizes)) {
         sample_count += MIN(sql_int(&sizes, 0), BLOCK_MAX_SAMPLES);
-        if (++block_count > WAVEFORM_MAX_BLOCKS || sample_count > WAVEFORM_MAX_SAMPLES)
+        if (++block_count > WAVEFORM_MAX_BLOCKS || sample_count > most_samples)
             return false;
     }
 
     waveform->blocks = memory_new(block_count, sizeof *waveform->blocks);
     AUTO_ROWS blocks =
         sql_query(db,
-                  "SELECT " BLOCK_FIELDS ", data FROM blocks WHERE id IN"
+                  "SELECT " BLOCK_FIELDS ", data, least, most FROM blocks WHERE id IN"
                   " (SELECT id FROM blocks" IN_RANGE " AND NOT imported) ORDER BY id",
                   values, COUNT_OF(values));
     read_blocks(&blocks, waveform, block_count);
-    AUTO_ROWS pieces =
-        sql_query(db, "SELECT " BLOCK_FIELDS ", data FROM pieces" IN_RANGE " ORDER BY id", values,
-                  COUNT_OF(values));
+    AUTO_ROWS pieces = sql_query(
+        db, "SELECT " BLOCK_FIELDS ", data, least, most FROM pieces" IN_RANGE " ORDER BY id",
+        values, COUNT_OF(values));
     read_blocks(&pieces, waveform, block_count);
     size_t live_count = waveform->block_count;
-    AUTO_ROWS imported = sql_query(
-        db, "SELECT " BLOCK_FIELDS ", data FROM blocks" IN_RANGE " AND imported ORDER BY start_us",
-        values, COUNT_OF(values));
+    AUTO_ROWS imported = sql_query(db,
+                                   "SELECT " BLOCK_FIELDS ", data, least, most FROM blocks" IN_RANGE
+                                   " AND imported ORDER BY start_us",
+                                   values, COUNT_OF(values));
     read_blocks(&imported, waveform, block_count);
     merge_imported(waveform, live_count);
     read_gaps(db, channel_id, range, waveform);

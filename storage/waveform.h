@@ -32,6 +32,7 @@ struct block {
     double rate_hz;
     double uv_per_count;
     int32_t baseline;
+    int32_t least, most; /* of its samples */
     uint8_t *data;
     size_t size;
 };
@@ -57,6 +58,9 @@ struct waveform {
 /* False when the range holds more than the limits above. Free the result either way. */
 bool waveform_read(struct db *db, int64_t channel_id, struct span range,
                    struct waveform *waveform) MUST_USE;
+/* The same with another limit on the samples. */
+bool waveform_read_most(struct db *db, int64_t channel_id, struct span range, int64_t most_samples,
+                        struct waveform *waveform) MUST_USE;
 void waveform_free(struct waveform *waveform);
 
 /* `samples` has room for BLOCK_MAX_SAMPLES. False when the block is damaged. */

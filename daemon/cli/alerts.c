@@ -24,7 +24,8 @@ static bool fetch(struct client *client, const struct choice *choice, enum alert
     json_object_set_new(query, "state", json_string(alert_state_names[state]));
     if (state == ALERT_RESOLVED && !choice->all)
         json_object_set_new(query, "acknowledged", json_string("false"));
-    const struct client_request request = {"GET", API_PREFIX "/alerts", query, NULL};
+    const struct client_request request = {
+        .method = "GET", .path = API_PREFIX "/alerts", .query = query};
     do {
         json_object_set_new(query, "limit", json_sprintf("%lld", (long long)limit));
         json_auto_t *page = client_call(client, &request, error);

@@ -45,6 +45,17 @@ bool client_exchange(struct client *client, const struct client_request *request
     return offline_exchange(client->offline, request, reply, error);
 }
 
+/* Releases the reply's body. */
+static void explain(struct client_reply *reply, struct error *error)
+{
+    const char *detail = field_text(reply->body, "detail");
+    if (detail)
+        error_format(error, "%s", detail);
+    else
+        error_format(error, "the answer, with status %u, cannot be read", reply->status);
+    json_decref(reply->body);
+}
+
 json_t *client_call(struct client *client, const struct client_request *request,
                     struct error *error)
 {
@@ -53,11 +64,18 @@ json_t *client_call(struct client *client, const struct client_request *request,
         return NULL;
     if (reply.status / 100 == 2 && reply.body)
         return reply.body;
-    const char *detail = field_text(reply.body, "detail");
-    if (detail)
-        error_format(error, "%s", detail);
-    else
-        error_format(error, "the answer, with status %u, cannot be read", reply.status);
-    json_decref(reply.body);
+    explain(&reply, error);
     return NULL;
+}
+
+bool client_download(struct client *client, const struct client_request *request,
+                     struct error *error)
+{
+    struct client_reply reply;
+    if (!client_exchange(client, request, &reply, error))
+        return false;
+    if (reply.status / 100 == 2 && !reply.body)
+        return true;
+    explain(&reply, error);
+    return false;
 }

@@ -31,3 +31,7 @@ bool client_exchange(struct client *client, const struct client_request *request
 /* The body of a successful reply. Otherwise NULL, with the API's own words as the error. */
 json_t *client_call(struct client *client, const struct client_request *request,
                     struct error *error) MUST_USE;
+
+/* The same for a request with a sink: true once that has had all of the body. */
+bool client_download(struct client *client, const struct client_request *request,
+                     struct error *error) MUST_USE;

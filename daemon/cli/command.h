@@ -34,6 +34,7 @@ extern const struct command alerts_command;
 extern const struct command analyze_command;
 extern const struct command devices_command;
 extern const struct command import_command;
+extern const struct command export_command;
 extern const struct command interrogate_command;
 extern const struct command key_command;
 extern const struct command program_command;

@@ -113,6 +113,16 @@ static bool gather(struct response *response, struct error *error)
     return true;
 }
 
+static bool pour(const struct body_stream *stream, const struct client_sink *sink,
+                 struct error *error)
+{
+    size_t count;
+    for (const char *part; (part = stream->next(stream->state, &count));)
+        if (!sink->write(sink->context, part, count, error))
+            return false;
+    return true;
+}
+
 bool offline_exchange(struct offline *offline, const struct client_request *request,
                       struct client_reply *reply, struct error *error)
 {
@@ -125,6 +135,10 @@ bool offline_exchange(struct offline *offline, const struct client_request *requ
                                  .parameter = query_parameter,
                                  .context = request->query};
     CLEANUP(response_free) struct response response = api_answer(&offline->api, &call);
+    if (!response.text && request->sink.write) {
+        *reply = (struct client_reply){.status = response.status};
+        return pour(&response.stream, &request->sink, error);
+    }
     if (!response.text && !gather(&response, error))
         return false;
     *reply = (struct client_reply){response.status, json_loads(response.text, 0, NULL)};

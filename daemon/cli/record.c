@@ -100,7 +100,10 @@ static int perform(const struct invocation *invocation, const struct action *act
                      &error))
         return command_failed(&error);
     json_auto_t *answer =
-        client_call(&client, &(struct client_request){action->method, path, query, body}, &error);
+        client_call(&client,
+                    &(struct client_request){
+                        .method = action->method, .path = path, .query = query, .body = body},
+                    &error);
     if (!answer)
         return command_failed(&error);
     if (options->json)

@@ -1,10 +1,9 @@
-/* The routes for reading and acknowledging alerts. */
+/* The routes for reading alerts. */
 #include "storage/alerts.h"
 
 #include <microhttpd.h>
 
 #include "api/handlers.h"
-#include "core/log.h"
 #include "formats/json_records.h"
 
 #define USUAL_LIMIT 100
@@ -41,7 +40,7 @@ void get_alerts(struct call *call)
     reply_list(call, listing.items, &page);
 }
 
-static void reply_no_alert(struct call *call)
+void reply_no_alert(struct call *call)
 {
     reply_problem(call, MHD_HTTP_NOT_FOUND, "there is no alert '%s'", call->subject);
 }
@@ -60,34 +59,4 @@ void get_alert(struct call *call)
     struct feed feed = call_feed(call);
     if (call_alert(call, &alert))
         reply_json(call, json_alert(feed.gateway, &alert));
-}
-
-struct acknowledgement {
-    const struct call *call;
-    struct feed feed;
-    bool found;
-    struct alert alert;
-};
-
-static void acknowledge(struct db *db, void *argument)
-{
-    struct acknowledgement *job = argument;
-    job->found = alerts_find(db, job->call->subject, &job->alert);
-    if (job->found &&
-        alerts_acknowledge(db, &job->alert, job->call->identity.name, timestamp_now()))
-        feed_alert(db, &job->feed, &job->alert);
-}
-
-void post_ack(struct call *call)
-{
-    struct acknowledgement job = {.call = call, .feed = call_feed(call)};
-    struct error error;
-    if (!writer_call(call->api->writer, acknowledge, &job, &error)) {
-        log_error("cannot acknowledge an alert: %s", error.message);
-        reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be stored; try again");
-    } else if (!job.found) {
-        reply_no_alert(call);
-    } else {
-        reply_json(call, json_alert(job.feed.gateway, &job.alert));
-    }
 }

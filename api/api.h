@@ -5,6 +5,7 @@
 #include "api/guard.h"
 #include "api/trail.h"
 #include "core/programming.h"
+#include "core/thresholds.h"
 #include "storage/readers.h"
 #include "storage/tokens.h"
 #include "storage/writer.h"
@@ -33,6 +34,10 @@ struct api_host {
      * asked for it until the time last given. */
     bool (*can_record)(void *context, const char *device, struct error *why_not);
     void (*want_signal)(void *context, const char *device, int64_t until_us);
+    /* The settings file's thresholds; false when it names no such device. */
+    bool (*default_thresholds)(void *context, const char *device, struct thresholds *defaults);
+    /* Puts the stored thresholds in force. NULL where no daemon runs. */
+    bool (*apply_thresholds)(void *context, struct error *error);
 };
 
 struct api {

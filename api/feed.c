@@ -27,7 +27,7 @@ void feed_alert(struct db *db, const struct feed *feed, const struct alert *aler
         return;
     /* No name may reach the broker, and a note can hold one. */
     struct alert published = *alert;
-    published.note[0] = '\0';
+    published.note[0] = published.ack_note[0] = '\0';
     AUTO_FREE char *text = json_into_text(json_alert(feed->gateway, &published));
     char topic[3 * NAME_SIZE];
     text_format(topic, sizeof topic, "pacegate/%s/alerts/%s/%s", feed->gateway,

@@ -11,6 +11,7 @@
 struct feed {
     char gateway[NAME_SIZE];
     bool publishing;   /* whether there is a broker; without one the outbox would only grow */
+    int64_t remind_us; /* between reminders of a red alert; 0 for none */
     struct live *live; /* for what is told as it arrives, ahead of storing; may be NULL */
 };
 

@@ -31,6 +31,12 @@ void get_export(struct call *call);
 void get_alerts(struct call *call);
 void get_alert(struct call *call);
 void post_ack(struct call *call);
+void post_snooze(struct call *call);
+
+void get_patient(struct call *call);
+void put_patient(struct call *call);
+void get_thresholds(struct call *call);
+void patch_thresholds(struct call *call);
 
 void get_programmability(struct call *call);
 void post_programming(struct call *call);
@@ -65,5 +71,6 @@ json_t *beats_json(struct db *db, int64_t device_id, struct page *page);
 json_t *markers_json(struct db *db, int64_t device_id, struct page *page);
 /* What a device's description says of its identity, battery and last interrogation. */
 json_t *followup_json(struct db *db, int64_t device_id);
+void reply_no_alert(struct call *call);
 /* The alert that the path names. Otherwise replies with 404 and is false. */
 bool call_alert(struct call *call, struct alert *alert) MUST_USE;

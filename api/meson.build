@@ -19,6 +19,7 @@ api = declare_dependency(
     'follower.c', 'headers.c', 'live.c', 'metrics.c', 'stream.c',
     'follower.c', 'live.c', 'stream.c',
     'files.c', embedded,
+    'attention.c', 'envelope.c', 'note.c', 'patient.c', 'thresholds.c',
     'followup.c', 'measurements.c',
     'recording_body.c', 'recording_log.c', 'recordings.c',
     dependencies: api_needs))

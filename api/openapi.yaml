@@ -146,10 +146,19 @@ paths:
         - {name: channel, in: query, schema: {type: string}}
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
+        - name: width
+          in: query
+          description: Asks for an envelope of so many columns
+          schema: {type: integer, minimum: 1, maximum: 10000}
       responses:
         '200':
           description: OK
-          content: {application/json: {schema: {$ref: '#/components/schemas/Waveform'}}}
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: '#/components/schemas/Waveform'
+                  - $ref: '#/components/schemas/Envelope'
         default: {$ref: '#/components/responses/Problem'}
   /devices/{device}/export:
     parameters: [$ref: '#/components/parameters/deviceId']
@@ -495,10 +504,69 @@ paths:
       operationId: acknowledge
       summary: Acknowledges it. A second time changes nothing
       security: [{bearer: [clinician]}]
+      requestBody:
+        content: {application/json: {schema: {$ref: '#/components/schemas/Note'}}}
       responses:
         '200':
           description: OK
           content: {application/json: {schema: {$ref: '#/components/schemas/Alert'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /alerts/{alert}/snooze:
+    parameters: [$ref: '#/components/parameters/alertId']
+    post:
+      operationId: snooze
+      summary: Puts off its reminders, unless it becomes graver
+      security: [{bearer: [clinician]}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Snooze'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Alert'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /patient:
+    get:
+      operationId: getPatient
+      summary: The patient's details
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Patient'}}}
+        default: {$ref: '#/components/responses/Problem'}
+    put:
+      operationId: putPatient
+      summary: Replaces them all; a field left out becomes null
+      security: [{bearer: [clinician]}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Patient'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Patient'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /devices/{device}/thresholds:
+    parameters: [$ref: '#/components/parameters/deviceId']
+    get:
+      operationId: getThresholds
+      summary: The limits at which its alerts are raised
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Thresholds'}}}
+        default: {$ref: '#/components/responses/Problem'}
+    patch:
+      operationId: setThresholds
+      summary: Sets those named, all or none; null goes back to the settings file's
+      security: [{bearer: [clinician]}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/ThresholdChanges'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Thresholds'}}}
         default: {$ref: '#/components/responses/Problem'}
   /session:
     post:
@@ -883,6 +951,24 @@ components:
         segments: {type: array, items: {$ref: '#/components/schemas/Segment'}}
         gaps: {type: array, items: {$ref: '#/components/schemas/Gap'}}
         next: {$ref: '#/components/schemas/TimeOrNull'}
+    Envelope:
+      description: A column may count samples up to `edge_s` outside it. Null is no signal
+      type: object
+      required: [channel, from, to, width, rate_hz, uv_per_count, baseline, edge_s, min, max, gaps,
+        more_gaps]
+      properties:
+        channel: {type: string}
+        from: {$ref: '#/components/schemas/Time'}
+        to: {$ref: '#/components/schemas/Time'}
+        width: {type: integer}
+        rate_hz: {type: number}
+        uv_per_count: {type: number}
+        baseline: {type: integer}
+        edge_s: {type: integer}
+        min: {type: array, items: {type: [integer, 'null']}}
+        max: {type: array, items: {type: [integer, 'null']}}
+        gaps: {type: array, items: {$ref: '#/components/schemas/Gap'}}
+        more_gaps: {type: boolean}
     Segment:
       description: Unbroken signal. `end` is the time of the sample after the last
       type: object
@@ -989,10 +1075,10 @@ components:
     Tags: {type: array, maxItems: 16, items: {type: string}}
 
     Alert:
-      description: The same as over MQTT, which has no `note`. Keep the highest `revision` of each
+      description: The same as over MQTT, which has no notes. Keep the highest `revision` of each
       type: object
       required: [id, gateway, device, kind, severity, state, revision, summary, started, updated,
-        ended, acknowledged, acknowledged_by, signal_quality, strip]
+        ended, acknowledged, acknowledged_by, signal_quality, strip, snoozed_until, reminder]
       properties:
         id: {type: string}
         gateway: {type: string}
@@ -1010,6 +1096,9 @@ components:
         signal_quality: {oneOf: [{$ref: '#/components/schemas/Quality'}, {type: 'null'}]}
         strip: {$ref: '#/components/schemas/StripLink'}
         note: {type: [string, 'null']}
+        ack_note: {type: string}
+        snoozed_until: {$ref: '#/components/schemas/TimeOrNull'}
+        reminder: {type: integer, description: Above 0 when this revision only repeats the last}
     AlertKind: {enum: [pause, bradycardia, tachycardia, lead_off, device_silent, vf, vt, af,
       pvc_burden, long_qt, battery, lead_impedance, loss_of_capture, lower_rate_violation,
       upper_rate_violation, pacemaker_tachycardia, oversensing, undersensing, lead_displacement,
@@ -1024,6 +1113,37 @@ components:
         from: {$ref: '#/components/schemas/Time'}
         to: {$ref: '#/components/schemas/Time'}
         url: {type: string}
+    Snooze:
+      type: object
+      required: [duration_s]
+      properties:
+        duration_s: {type: number, minimum: 1, maximum: 86400}
+    Patient:
+      type: object
+      properties:
+        given_name: {type: [string, 'null']}
+        family_name: {type: [string, 'null']}
+        birth_date: {type: [string, 'null'], format: date}
+        sex: {enum: [female, male, other, unknown, null]}
+        id: {type: [string, 'null']}
+    Thresholds:
+      type: object
+      required: [items, next, trouble]
+      properties:
+        items: {type: array, items: {$ref: '#/components/schemas/Threshold'}}
+        next: {type: 'null'}
+        trouble: {type: [string, 'null'], description: Why the overrides are not in force}
+    Threshold:
+      type: object
+      required: [name, value, default, override, min, max]
+      properties:
+        name: {type: string}
+        value: {type: number}
+        default: {type: number}
+        override: {type: [number, 'null']}
+        min: {type: number}
+        max: {type: number}
+    ThresholdChanges: {type: object, additionalProperties: {type: [number, 'null']}}
     Note:
       type: object
       properties:

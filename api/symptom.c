@@ -4,6 +4,7 @@
 
 #include "api/audit.h"
 #include "api/handlers.h"
+#include "api/note.h"
 #include "core/log.h"
 #include "formats/json_records.h"
 #include "storage/alerts.h"
@@ -71,41 +72,13 @@ static void mark(struct db *db, void *argument)
                  json_pack("{ss}", "alert", job->alert.id));
 }
 
-static bool take_note(const json_t *body, char note[NOTE_BYTES_MAX + 1], struct error *error)
-{
-    const json_t *given = json_object_get(body, "note");
-    if (json_object_size(body) > (given ? 1U : 0U))
-        return FAIL(error, "note: it is the only field that the body may have");
-    if (!given || json_is_null(given))
-        return true;
-    if (!json_is_string(given) || json_string_length(given) > NOTE_BYTES_MAX)
-        return FAIL(error, "note: it must be text of up to %d bytes", NOTE_BYTES_MAX);
-    text_copy(note, NOTE_BYTES_MAX + 1, json_string_value(given));
-    text_make_printable(note);
-    return true;
-}
-
-/* Replies when it is false. */
-static bool read_note(struct call *call, char note[NOTE_BYTES_MAX + 1])
-{
-    struct error error;
-    json_t *body = call->request->body_size ? call_body(call) : json_object();
-    if (!body)
-        return false;
-    bool good = take_note(body, note, &error);
-    json_decref(body);
-    if (!good)
-        reply_bad_field(call, &error);
-    return good;
-}
-
 void post_symptom(struct call *call)
 {
     const struct api_host *host = &call->api->host;
     struct marking job = {
         .call = call, .feed = host->feed(host->context), .time_us = timestamp_now()};
     struct error error;
-    if (!read_note(call, job.note))
+    if (!call_note(call, job.note))
         return;
     if (writer_call(call->api->writer, mark, &job, &error)) {
         reply_json(call, json_alert(job.feed.gateway, &job.alert));

@@ -2,6 +2,7 @@
 #include <microhttpd.h>
 #include <string.h>
 
+#include "api/envelope.h"
 #include "api/handlers.h"
 #include "api/waveform_stream.h"
 #include "core/memory.h"
@@ -30,6 +31,10 @@ void get_waveform(struct call *call)
         if (!call_parameter(call, "to"))
             range.end_us = waveform_end_us(call->db, channel.id);
         range.start_us = range.end_us - USUAL_LENGTH_US;
+    }
+    if (call_parameter(call, "width")) {
+        reply_envelope(call, &channel, range);
+        return;
     }
 
     struct waveform_stream *stream = waveform_stream_new(range, "", "");

@@ -77,7 +77,7 @@ static void put_samples(struct waveform_stream *stream, const int32_t *samples, 
     stream->size = (size_t)(to - stream->text);
 }
 
-static void add_gap(json_t *gaps, struct span span, enum gap_cause cause)
+void waveform_add_gap(json_t *gaps, struct span span, enum gap_cause cause)
 {
     json_array_append_new(gaps, json_pack("{so so ss}", "start", json_time(span.start_us), "end",
                                           json_time(span.end_us), "cause", gap_cause_names[cause]));
@@ -93,7 +93,7 @@ static void begin_trace(struct waveform_stream *stream, const struct trace *trac
     put(stream, ",\"segments\":[");
     stream->gaps = json_array();
     for (size_t i = 0; i < trace->waveform.gap_count; i++)
-        add_gap(stream->gaps, trace->waveform.gaps[i].span, trace->waveform.gaps[i].cause);
+        waveform_add_gap(stream->gaps, trace->waveform.gaps[i].span, trace->waveform.gaps[i].cause);
     stream->block = stream->segments = 0;
 }
 
@@ -128,7 +128,7 @@ static void put_block(struct waveform_stream *stream, const struct block *block)
     if (!block_unpack(block, stream->samples)) {
         log_error("the signal stored from %s is damaged",
                   timestamp_format(block->span.start_us).text);
-        add_gap(stream->gaps, block->span, GAP_STORAGE);
+        waveform_add_gap(stream->gaps, block->span, GAP_STORAGE);
         return;
     }
     if (stream->segments > 0 && block_time_us(block, first) == stream->end_us) {

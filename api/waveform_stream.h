@@ -19,3 +19,6 @@ void waveform_stream_drop_if_empty(struct waveform_stream *stream);
 
 /* The response takes over the stream. */
 struct response waveform_stream_response(struct waveform_stream *stream);
+
+/* Appends to a JSON array. */
+void waveform_add_gap(json_t *gaps, struct span span, enum gap_cause cause);

@@ -23,6 +23,7 @@ struct mqtt_config {
 struct config {
     char gateway_id[NAME_SIZE];
     char data_dir[CONFIG_PATH_SIZE];
+    int remind_s; /* 0 for never */
     struct api_config api;
     /* Apart from `api`, since a change needs no new listener. A blank is between each two. */
     char allowed_origins[4 * CONFIG_TEXT_SIZE];

@@ -8,6 +8,7 @@
 #include "config/values.h"
 #include "core/memory.h"
 
+#define REMIND_MAX_S 86400
 #define API_PORT 8470
 #define MQTT_PORT 1883 /* IANA's */
 #define MQTT_SCHEME "mqtt://"
@@ -22,6 +23,11 @@ static bool read_id(struct reader *reader, char *value, struct error *error)
 static bool read_data_dir(struct reader *reader, char *value, struct error *error)
 {
     return value_path(value, reader->folder, reader->config->data_dir, CONFIG_PATH_SIZE, error);
+}
+
+static bool read_remind(struct reader *reader, char *value, struct error *error)
+{
+    return value_integer(value, 0, REMIND_MAX_S, &reader->config->remind_s, error);
 }
 
 static bool read_behind_proxy(struct reader *reader, char *value, struct error *error)
@@ -147,6 +153,7 @@ static bool read_password_file(struct reader *reader, char *value, struct error 
 static const struct key gateway_keys[] = {
     {.name = "id", .read = read_id},
     {.name = "data_dir", .read = read_data_dir, .fallback = "/var/lib/pacegate"},
+    {.name = "remind_s", .read = read_remind, .fallback = "900"},
 };
 
 static const struct key api_keys[] = {

@@ -6,6 +6,7 @@
 #define ALERT_ID_SIZE 24
 #define SUMMARY_SIZE 320
 #define NOTE_BYTES_MAX 240
+#define SNOOZE_MAX_S 86400
 
 enum alert_kind {
     ALERT_PAUSE,
@@ -89,6 +90,9 @@ struct alert {
     char summary[SUMMARY_SIZE];
     struct alert_quality quality;
     char note[NOTE_BYTES_MAX + 1]; /* a person's own words, which may hold a name */
+    char ack_note[NOTE_BYTES_MAX + 1];
+    int64_t snoozed_until_us; /* 0 unless it is snoozed */
+    int64_t reminder;         /* how many revisions in a row have only repeated it */
 };
 
 extern const char *const alert_kind_names[ALERT_KIND_COUNT];

@@ -36,6 +36,14 @@ const struct threshold_spec threshold_specs[] = {
 };
 const size_t threshold_count = COUNT_OF(threshold_specs);
 
+const struct threshold_spec *threshold_named(const char *name)
+{
+    for (size_t i = 0; i < threshold_count; i++)
+        if (strcmp(threshold_specs[i].name, name) == 0)
+            return &threshold_specs[i];
+    return NULL;
+}
+
 struct thresholds thresholds_nominal(void)
 {
     struct thresholds thresholds = {0};
@@ -76,5 +84,19 @@ bool thresholds_check(const struct thresholds *thresholds, struct error *error)
     if (thresholds->battery_red_v > thresholds->battery_v)
         return FAIL(error, "battery_red_v (%g) must not be above battery_v (%g)",
                     thresholds->battery_red_v, thresholds->battery_v);
+    return true;
+}
+
+bool thresholds_overlay(struct thresholds *thresholds, const struct threshold_overrides *overrides,
+                        struct error *error)
+{
+    struct thresholds whole = *thresholds;
+    for (size_t i = 0; i < threshold_count; i++)
+        if (overrides->items[i].set &&
+            !thresholds_set(&whole, &threshold_specs[i], overrides->items[i].value, error))
+            return false;
+    if (!thresholds_check(&whole, error))
+        return false;
+    *thresholds = whole;
     return true;
 }

@@ -40,6 +40,17 @@ struct threshold_spec {
 extern const struct threshold_spec threshold_specs[];
 extern const size_t threshold_count;
 
+/* By position in threshold_specs. */
+struct threshold_overrides {
+    struct threshold_override {
+        bool set;
+        double value;
+    } items[sizeof(struct thresholds) / sizeof(double)];
+};
+
+/* NULL when there is none of that name. */
+const struct threshold_spec *threshold_named(const char *name);
+
 struct thresholds thresholds_nominal(void);
 double thresholds_get(const struct thresholds *thresholds, const struct threshold_spec *spec);
 
@@ -49,3 +60,7 @@ bool thresholds_set(struct thresholds *thresholds, const struct threshold_spec *
 
 /* Refuses values that contradict each other. */
 bool thresholds_check(const struct thresholds *thresholds, struct error *error) MUST_USE;
+
+/* Sets and checks them as a whole. When that fails, `thresholds` is left as it was. */
+bool thresholds_overlay(struct thresholds *thresholds, const struct threshold_overrides *overrides,
+                        struct error *error) MUST_USE;

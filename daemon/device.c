@@ -94,6 +94,12 @@ const char *device_id(const struct device *device)
     return device->config.id;
 }
 
+void device_set_thresholds(struct device *device, const struct thresholds *thresholds)
+{
+    device->config.thresholds = *thresholds;
+    monitor_thresholds_changed(device->monitor);
+}
+
 bool device_reconfigure(struct device *device, const struct device_config *config)
 {
     struct device_config same;
@@ -102,8 +108,7 @@ bool device_reconfigure(struct device *device, const struct device_config *confi
     /* NOLINTNEXTLINE(*-memory-comparison,cert-exp42-c,cert-flp37-c): config.h promises it */
     if (memcmp(&same, config, sizeof same) != 0)
         return false;
-    device->config.thresholds = config->thresholds;
-    monitor_thresholds_changed(device->monitor);
+    device_set_thresholds(device, &config->thresholds);
     return true;
 }
 

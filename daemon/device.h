@@ -46,6 +46,8 @@ struct device_history device_close(struct device *device);
 
 const char *device_id(const struct device *device);
 
+void device_set_thresholds(struct device *device, const struct thresholds *thresholds);
+
 /* False when the new settings need the device to be opened afresh. */
 bool device_reconfigure(struct device *device, const struct device_config *config) MUST_USE;
 

@@ -13,6 +13,7 @@
 #include "daemon/control.h"
 #include "daemon/data_dir.h"
 #include "daemon/listener.h"
+#include "daemon/overrides.h"
 #include "daemon/roster.h"
 #include "daemon/uplink.h"
 #include "formats/json_records.h"
@@ -29,6 +30,9 @@ struct gateway {
     struct server *server, *control;
     size_t published_receiving;
     atomic_bool closing;
+    /* Held from reading the stored thresholds until they are in force, and to replace `config`.
+     * It is taken before a reader or the lock below. */
+    pthread_mutex_t settings_lock;
 
     /* Guards the rest, and every device. The loop holds it while it handles an event, and must not
      * wait for a reader or another thread meanwhile: they take it while they hold a reader. */
@@ -144,6 +148,33 @@ static void want_signal(void *context, const char *id, int64_t until_us)
     pthread_mutex_unlock(&gateway->lock);
 }
 
+static bool default_thresholds(void *context, const char *id, struct thresholds *defaults)
+{
+    struct gateway *gateway = context;
+    pthread_mutex_lock(&gateway->lock);
+    bool known = overrides_defaults(gateway->config, id, defaults);
+    pthread_mutex_unlock(&gateway->lock);
+    return known;
+}
+
+static bool apply_thresholds(void *context, struct error *error)
+{
+    struct gateway *gateway = context;
+    AUTO_FREE struct device_config *devices = memory_new(DEVICES_MAX, sizeof *devices);
+    pthread_mutex_lock(&gateway->settings_lock);
+    bool readable = overrides_apply(gateway->api.readers, gateway->config, devices, error) !=
+                    OVERRIDES_UNREADABLE;
+    pthread_mutex_lock(&gateway->lock);
+    for (size_t i = 0; readable && i < gateway->config->device_count; i++) {
+        struct device *device = roster_find(gateway->roster, devices[i].id);
+        if (device)
+            device_set_thresholds(device, &devices[i].thresholds);
+    }
+    pthread_mutex_unlock(&gateway->lock);
+    pthread_mutex_unlock(&gateway->settings_lock);
+    return readable;
+}
+
 static void do_nothing(struct db *db, void *argument)
 {
     (void)db, (void)argument;
@@ -192,14 +223,24 @@ static void read_histories(struct readers *readers, const struct config *config,
         log_error("%s", error.message);
 }
 
-static bool apply_devices(struct gateway *gateway, struct error *error)
+/* Takes over `config`. */
+static bool apply_devices(struct gateway *gateway, struct config *config, struct error *error)
 {
     struct device_history histories[DEVICES_MAX] = {0};
-    read_histories(gateway->api.readers, gateway->config, histories);
+    AUTO_FREE struct device_config *devices = memory_new(DEVICES_MAX, sizeof *devices);
+    struct config in_force = *config;
+    in_force.devices = devices;
+    read_histories(gateway->api.readers, config, histories);
+    pthread_mutex_lock(&gateway->settings_lock);
+    if (overrides_apply(gateway->api.readers, config, devices, error) != OVERRIDES_APPLIED)
+        log_error("%s; the file's are in force", error->message);
     pthread_mutex_lock(&gateway->lock);
+    gateway->config = config;
+    gateway->feed.remind_us = config->remind_s * US_PER_S;
     gateway->feed.publishing = gateway->config->mqtt.enabled;
-    bool applied = roster_apply(gateway->roster, gateway->config, histories, error);
+    bool applied = roster_apply(gateway->roster, &in_force, histories, error);
     pthread_mutex_unlock(&gateway->lock);
+    pthread_mutex_unlock(&gateway->settings_lock);
     writer_wake(gateway->api.writer);
     return applied;
 }
@@ -239,7 +280,7 @@ static bool start_parts(struct gateway *gateway, struct error *error)
                                                       .writer = gateway->api.writer,
                                                       .feed = &gateway->feed},
                                  error);
-    if (!gateway->roster || !apply_devices(gateway, error))
+    if (!gateway->roster || !apply_devices(gateway, gateway->config, error))
         return false;
     ledger_recover_programming(gateway->api.writer, &gateway->feed);
     /* So that the first request finds the devices. A failing disk is the writer's to report. */
@@ -258,8 +299,10 @@ struct gateway *gateway_start(sd_event *loop, struct config *config, struct erro
                                 .started_monotonic_us = timestamp_monotonic(),
                                 .api.host = {gateway, host_feed, describe_gateway, describe_device,
                                              interrogate, is_closing, programmability, program,
-                                             can_record, want_signal},
+                                             can_record, want_signal, default_thresholds,
+                                             apply_thresholds},
                                 .uplink = uplink_new(&gateway->api),
+                                .settings_lock = PTHREAD_MUTEX_INITIALIZER,
                                 .lock = PTHREAD_MUTEX_INITIALIZER};
     gateway->feed.live = gateway->api.live = live_new();
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);
@@ -293,14 +336,16 @@ bool gateway_step(struct gateway *gateway, struct error *error)
     return code >= 0 || code == -EINTR || FAIL(error, "the event loop failed: %s", strerror(-code));
 }
 
-static bool can_reload(const struct config *former, const struct config *config,
+static bool can_reload(const struct gateway *gateway, const struct config *config,
                        struct error *error)
 {
+    const struct config *former = gateway->config;
     if (strcmp(former->data_dir, config->data_dir) != 0)
         return FAIL(error, "a change of data_dir needs a restart");
     if (strcmp(former->gateway_id, config->gateway_id) != 0)
         return FAIL(error, "a change of the gateway's id needs a restart");
-    return true;
+    AUTO_FREE struct device_config *devices = memory_new(DEVICES_MAX, sizeof *devices);
+    return overrides_apply(gateway->api.readers, config, devices, error) == OVERRIDES_APPLIED;
 }
 
 /* config.h promises that unused bytes are zero. */
@@ -312,16 +357,15 @@ static bool differ(const void *a, const void *b, size_t size)
 bool gateway_reload(struct gateway *gateway, struct config *config, struct error *error)
 {
     struct config *former = gateway->config;
-    if (!can_reload(former, config, error) ||
+    if (!can_reload(gateway, config, error) ||
         (differ(&former->api, &config->api, sizeof config->api) &&
          !serve_on(gateway, &config->api, error))) {
         config_free(config);
         return false;
     }
     /* From here on only a lack of threads or descriptors can fail, and the rest must go on. */
-    gateway->config = config;
     server_allow_origins(gateway->server, config->allowed_origins);
-    if (!apply_devices(gateway, error))
+    if (!apply_devices(gateway, config, error))
         log_error("%s", error->message);
     if (differ(&former->mqtt, &config->mqtt, sizeof config->mqtt) &&
         !uplink_set_broker(gateway->uplink, &config->mqtt, config->gateway_id, error))

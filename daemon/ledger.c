@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "api/attention.h"
 #include "api/programming_log.h"
 #include "api/recording_log.h"
 #include "core/log.h"
@@ -289,6 +290,18 @@ void ledger_finish_recordings(struct writer *writer, const struct feed *feed)
     struct heading job;
     submit(&(struct ledger){writer, feed, ""}, JOB_BULK, store_finished_recordings, &job,
            sizeof job);
+}
+
+static void store_reminders(struct db *db, void *argument)
+{
+    const struct heading *heading = argument;
+    attention_remind(db, &heading->feed, timestamp_now());
+}
+
+void ledger_remind(struct writer *writer, const struct feed *feed)
+{
+    struct heading job;
+    submit(&(struct ledger){writer, feed, ""}, JOB_BULK, store_reminders, &job, sizeof job);
 }
 
 struct retirement {

@@ -46,6 +46,9 @@ void ledger_recover_programming(struct writer *writer, const struct feed *feed);
 /* Finishes the recordings that are over. Flush every device first. */
 void ledger_finish_recordings(struct writer *writer, const struct feed *feed);
 
+/* A step of api/attention.h. */
+void ledger_remind(struct writer *writer, const struct feed *feed);
+
 /* Resolves the alerts of every stored device that the settings no longer name. */
 void ledger_retire_others(struct writer *writer, const struct feed *feed,
                           const struct config *config);

@@ -1,7 +1,8 @@
 # What pacegated and the pacegate command share.
 daemon_common = declare_dependency(
-  dependencies: core,
-  link_with: static_library('daemon_common', 'control.c', 'data_dir.c', dependencies: core))
+  dependencies: [core, storage],
+  link_with: static_library('daemon_common', 'control.c', 'data_dir.c', 'overrides.c',
+    dependencies: [core, storage]))
 
 gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(

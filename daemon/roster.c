@@ -61,6 +61,7 @@ static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
     if (flushing) {
         roster->flushed_us = now_us;
         ledger_finish_recordings(roster->host.writer, roster->host.feed);
+        ledger_remind(roster->host.writer, roster->host.feed);
     }
     sd_event_source_set_time(timer, (uint64_t)(now_us + TICK_US));
     return sd_event_source_set_enabled(timer, SD_EVENT_ONESHOT);

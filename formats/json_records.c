@@ -61,6 +61,10 @@ json_t *json_alert(const char *gateway, const struct alert *alert)
         json_words(alert->acknowledged_by));
     json_object_set_new(object, "signal_quality",
                         alert->quality.known ? json_quality(alert->quality.score) : json_null());
+    json_object_set_new(object, "snoozed_until", json_time_or_null(alert->snoozed_until_us));
+    json_object_set_new(object, "reminder", json_integer(alert->reminder));
+    if (alert->ack_note[0])
+        json_object_set_new(object, "ack_note", json_words(alert->ack_note));
     if (alert->note[0])
         json_object_set_new(object, "note", json_words(alert->note));
     return object;

@@ -11,11 +11,16 @@
 #define STRIP_MAX_US (120 * US_PER_S)
 /* Random, so that an id is never used again, even if the database is lost. */
 #define ID_BYTES 8
+/* What is over must be heard of, but a night of pauses must not ring for ever. */
+#define REMINDERS_ONCE_RESOLVED 3
+/* A smaller step back of the clock is passed over. */
+#define CLOCK_SLACK_US (60 * US_PER_S)
 
 #define FIELDS                                                                                     \
     "id, device, kind, severity, state, revision, started_us, updated_us, ended_us,"               \
-    " strip_from_us, strip_to_us, acknowledged_us, acknowledged_by, summary, quality, note"
-#define SEQ_COLUMN 16
+    " strip_from_us, strip_to_us, acknowledged_us, acknowledged_by, summary, quality, note,"       \
+    " ack_note, snoozed_until_us, reminder"
+#define SEQ_COLUMN 19
 
 static void read_row(const struct rows *rows, struct alert *alert)
 {
@@ -31,12 +36,15 @@ static void read_row(const struct rows *rows, struct alert *alert)
         .strip_to_us = sql_int(rows, 10),
         .acknowledged_us = sql_int(rows, 11),
         .quality = {sql_real(rows, 14) >= 0, MAX(sql_real(rows, 14), 0)},
+        .snoozed_until_us = sql_int(rows, 17),
+        .reminder = sql_int(rows, 18),
     };
     text_copy(alert->id, sizeof alert->id, sql_text(rows, 0));
     text_copy(alert->device, sizeof alert->device, sql_text(rows, 1));
     text_copy(alert->acknowledged_by, sizeof alert->acknowledged_by, sql_text(rows, 12));
     text_copy(alert->summary, sizeof alert->summary, sql_text(rows, 13));
     text_copy(alert->note, sizeof alert->note, sql_text(rows, 15));
+    text_copy(alert->ack_note, sizeof alert->ack_note, sql_text(rows, 16));
 }
 
 static bool read_one(struct rows *rows, struct alert *alert)
@@ -47,22 +55,31 @@ static bool read_one(struct rows *rows, struct alert *alert)
     return true;
 }
 
-static void save_revision(struct db *db, struct alert *alert, int64_t now_us)
+static void save(struct db *db, struct alert *alert, int64_t now_us)
 {
     alert->revision++;
     alert->updated_us = now_us;
     SQL_RUN(db,
             "INSERT INTO alerts (" FIELDS ")"
-            " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16)"
+            " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16,"
+            " ?17, ?18, ?19)"
             " ON CONFLICT (id) DO UPDATE SET severity = ?4, state = ?5, revision = ?6,"
             " updated_us = ?8, ended_us = ?9, strip_to_us = ?11, acknowledged_us = ?12,"
-            " acknowledged_by = ?13, summary = ?14, quality = ?15",
+            " acknowledged_by = ?13, summary = ?14, quality = ?15, ack_note = ?17,"
+            " snoozed_until_us = ?18, reminder = ?19",
             TEXT(alert->id), TEXT(alert->device), TEXT(alert_kind_names[alert->kind]),
             TEXT(severity_names[alert->severity]), TEXT(alert_state_names[alert->state]),
             INT(alert->revision), INT(alert->started_us), INT(alert->updated_us),
             INT(alert->ended_us), INT(alert->strip_from_us), INT(alert->strip_to_us),
             INT(alert->acknowledged_us), TEXT(alert->acknowledged_by), TEXT(alert->summary),
-            REAL(alert->quality.known ? alert->quality.score : -1), TEXT(alert->note));
+            REAL(alert->quality.known ? alert->quality.score : -1), TEXT(alert->note),
+            TEXT(alert->ack_note), INT(alert->snoozed_until_us), INT(alert->reminder));
+}
+
+static void save_revision(struct db *db, struct alert *alert, int64_t now_us)
+{
+    alert->reminder = 0;
+    save(db, alert, now_us);
 }
 
 static bool find_unresolved(struct db *db, const char *device, enum alert_kind kind,
@@ -107,8 +124,8 @@ bool alerts_apply(struct db *db, const char *device, const struct condition *con
     } else if (condition->severity > alert->severity) {
         alert->severity = condition->severity;
         alert->state = ALERT_OPEN;
-        alert->acknowledged_us = 0;
-        alert->acknowledged_by[0] = '\0';
+        alert->acknowledged_us = alert->snoozed_until_us = 0;
+        alert->acknowledged_by[0] = alert->ack_note[0] = '\0';
     }
     if (condition->summary[0])
         text_copy(alert->summary, sizeof alert->summary, condition->summary);
@@ -126,7 +143,8 @@ void alerts_set_note(struct db *db, struct alert *alert, const char *note)
     SQL_RUN(db, "UPDATE alerts SET note = ? WHERE id = ?", TEXT(alert->note), TEXT(alert->id));
 }
 
-bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, int64_t now_us)
+bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, const char *note,
+                        int64_t now_us)
 {
     if (alert->acknowledged_us)
         return false;
@@ -138,7 +156,59 @@ bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, int6
     }
     alert->acknowledged_us = now_us;
     text_copy(alert->acknowledged_by, sizeof alert->acknowledged_by, by);
+    text_copy(alert->ack_note, sizeof alert->ack_note, note);
+    alert->snoozed_until_us = 0;
     save_revision(db, alert, now_us);
+    return true;
+}
+
+bool alerts_snooze(struct db *db, struct alert *alert, int64_t length_us, int64_t now_us)
+{
+    if (alert->acknowledged_us)
+        return false;
+    alert->snoozed_until_us = now_us + length_us;
+    save_revision(db, alert, now_us);
+    return true;
+}
+
+/* In these two, a revision from the future shows that the clock was set back, which must not
+ * lengthen the silence. */
+static bool find_snooze_over(struct db *db, int64_t now_us, struct alert *alert)
+{
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "SELECT " FIELDS " FROM alerts WHERE snoozed_until_us != 0"
+                               " AND (snoozed_until_us <= ?1 OR updated_us > ?1 + ?2) LIMIT 1",
+                               INT(now_us), INT(CLOCK_SLACK_US));
+    return read_one(&rows, alert);
+}
+
+static bool find_reminder_due(struct db *db, int64_t interval_us, int64_t now_us,
+                              struct alert *alert)
+{
+    AUTO_ROWS rows = SQL_QUERY(
+        db,
+        "SELECT " FIELDS " FROM alerts WHERE severity = 'red' AND acknowledged_us = 0"
+        " AND snoozed_until_us = 0 AND (state != 'resolved' OR reminder < ?4)"
+        " AND (updated_us <= ?1 - ?2 OR updated_us > ?1 + ?3) ORDER BY updated_us LIMIT 1",
+        INT(now_us), INT(interval_us), INT(CLOCK_SLACK_US), INT(REMINDERS_ONCE_RESOLVED));
+    return read_one(&rows, alert);
+}
+
+bool alerts_end_snooze(struct db *db, int64_t now_us, struct alert *alert)
+{
+    if (!find_snooze_over(db, now_us, alert))
+        return false;
+    alert->snoozed_until_us = 0;
+    save_revision(db, alert, now_us);
+    return true;
+}
+
+bool alerts_remind(struct db *db, int64_t interval_us, int64_t now_us, struct alert *alert)
+{
+    if (!find_reminder_due(db, interval_us, now_us, alert))
+        return false;
+    alert->reminder++;
+    save(db, alert, now_us);
     return true;
 }
 

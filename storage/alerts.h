@@ -7,7 +7,7 @@
 #include "storage/page.h"
 
 /* Opens, updates or resolves the device's alert of the condition's kind. Its severity never falls,
- * and a rise opens an acknowledged alert again. False when nothing changed. */
+ * and a rise opens an acknowledged alert again, or ends its snooze. False when nothing changed. */
 bool alerts_apply(struct db *db, const char *device, const struct condition *condition,
                   int64_t now_us, struct alert *alert) MUST_USE;
 
@@ -15,8 +15,17 @@ bool alerts_apply(struct db *db, const char *device, const struct condition *con
 void alerts_set_note(struct db *db, struct alert *alert, const char *note);
 
 /* Records who has seen it; a resolved alert stays resolved. False when someone already has. */
-bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by,
+bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, const char *note,
                         int64_t now_us) MUST_USE;
+
+/* Takes the place of any snooze before. False when it is acknowledged. */
+bool alerts_snooze(struct db *db, struct alert *alert, int64_t length_us, int64_t now_us) MUST_USE;
+
+/* Each of these revises one alert, and is false when none is due: one whose snooze is over, and
+ * a red one that is neither acknowledged nor snoozed and has had no revision for the interval. */
+bool alerts_end_snooze(struct db *db, int64_t now_us, struct alert *alert) MUST_USE;
+bool alerts_remind(struct db *db, int64_t interval_us, int64_t now_us,
+                   struct alert *alert) MUST_USE;
 
 bool alerts_find(struct db *db, const char *id, struct alert *alert) MUST_USE;
 

@@ -17,6 +17,11 @@ int64_t outbox_count(struct db *db)
     return SQL_INTEGER(db, "SELECT count(*) FROM outbox");
 }
 
+bool outbox_is_empty(struct db *db)
+{
+    return !SQL_INTEGER(db, "SELECT EXISTS (SELECT 1 FROM outbox)");
+}
+
 void outbox_each(struct db *db, int64_t after, size_t limit,
                  void (*visit)(void *, int64_t id, const char *topic, const char *payload),
                  void *context)

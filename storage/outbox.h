@@ -6,6 +6,7 @@
 void outbox_add(struct db *db, const char *topic, const char *payload);
 void outbox_remove(struct db *db, int64_t id);
 int64_t outbox_count(struct db *db);
+bool outbox_is_empty(struct db *db);
 
 /* Visits up to `limit` messages with ids above `after`, in order. */
 void outbox_each(struct db *db, int64_t after, size_t limit,

@@ -38,8 +38,20 @@ static const char format_1[] =
     " baseline INTEGER NOT NULL, sealed_end_us INTEGER, UNIQUE (device_id, name)) STRICT;"
 
     "CREATE TABLE blocks " BLOCK_COLUMNS
-    "CREATE INDEX blocks_by_time ON blocks (channel_id, start_us);"
+    "CREATE INDEX blocks_by_time ON blocks (channel_id, start_us, end_us, count, uv_per_count,"
+    " baseline, least, most);" /* all that an envelope needs, without the rows */
     "CREATE TABLE pieces " BLOCK_COLUMNS "CREATE INDEX pieces_by_channel ON pieces (channel_id);"
+
+    "CREATE TABLE signal_hours (channel_id INTEGER NOT NULL REFERENCES channels,"
+    " hour INTEGER NOT NULL, uv_per_count REAL NOT NULL, baseline INTEGER NOT NULL,"
+    " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, least INTEGER NOT NULL,"
+    " most INTEGER NOT NULL, PRIMARY KEY (channel_id, hour, uv_per_count, baseline))"
+    " STRICT, WITHOUT ROWID;"
+    "CREATE TRIGGER summarise_block AFTER INSERT ON blocks BEGIN INSERT INTO signal_hours"
+    " VALUES (new.channel_id, new.start_us / 3600000000, new.uv_per_count, new.baseline,"
+    " new.start_us, new.end_us, new.least, new.most) ON CONFLICT DO UPDATE SET"
+    " start_us = min(start_us, new.start_us), end_us = max(end_us, new.end_us),"
+    " least = min(least, new.least), most = max(most, new.most); END;"
 
     "CREATE TABLE gaps (id INTEGER PRIMARY KEY, channel_id INTEGER NOT NULL REFERENCES channels,"
     " start_us INTEGER NOT NULL, end_us INTEGER NOT NULL, cause TEXT NOT NULL) STRICT;"
@@ -88,8 +100,15 @@ static const char format_1[] =
     " ended_us INTEGER NOT NULL, strip_from_us INTEGER NOT NULL, strip_to_us INTEGER NOT NULL,"
     " acknowledged_us INTEGER NOT NULL, acknowledged_by TEXT NOT NULL,"
     " summary TEXT NOT NULL, quality REAL NOT NULL DEFAULT -1," /* below 0 is unknown */
-    " note TEXT NOT NULL DEFAULT '') STRICT;"
+    " note TEXT NOT NULL DEFAULT '', ack_note TEXT NOT NULL DEFAULT '',"
+    " snoozed_until_us INTEGER NOT NULL DEFAULT 0, reminder INTEGER NOT NULL DEFAULT 0) STRICT;"
+    "CREATE INDEX alerts_snoozed ON alerts (snoozed_until_us) WHERE snoozed_until_us != 0;"
+    "CREATE INDEX alerts_unheeded ON alerts (updated_us)"
+    " WHERE severity = 'red' AND acknowledged_us = 0;"
     "CREATE UNIQUE INDEX alerts_unresolved ON alerts (device, kind) WHERE state != 'resolved';"
+
+    "CREATE TABLE thresholds (device TEXT NOT NULL, name TEXT NOT NULL, value REAL NOT NULL,"
+    " PRIMARY KEY (device, name)) STRICT, WITHOUT ROWID;"
 
     "CREATE TABLE programmings (id TEXT PRIMARY KEY, device_id INTEGER NOT NULL REFERENCES devices,"
     " kind TEXT NOT NULL, state TEXT NOT NULL, requested_by TEXT NOT NULL,"

@@ -171,20 +171,19 @@ static void read_blocks(struct rows *rows, struct waveform *waveform, size_t roo
     }
 }
 
-static void read_gaps(struct db *db, int64_t channel_id, struct span range,
-                      struct waveform *waveform)
+size_t waveform_gaps(struct db *db, int64_t channel_id, struct span range, struct gap *gaps,
+                     size_t room)
 {
-    /* Each gap ends where a block starts, so at most one more than the blocks can touch. */
-    size_t room = waveform->block_count + 1;
-    waveform->gaps = memory_new(room, sizeof *waveform->gaps);
+    size_t count = 0;
     AUTO_ROWS rows = SQL_QUERY(db,
                                "SELECT start_us, end_us, cause FROM gaps"
                                " WHERE channel_id = ? AND end_us > ? ORDER BY end_us LIMIT ?",
                                INT(channel_id), INT(range.start_us), INT(room));
     while (sql_next(&rows) && sql_int(&rows, 0) < range.end_us)
-        waveform->gaps[waveform->gap_count++] =
+        gaps[count++] =
             (struct gap){{sql_int(&rows, 0), sql_int(&rows, 1)},
                          (enum gap_cause)sql_name(&rows, 2, gap_cause_names, GAP_CAUSE_COUNT)};
+    return count;
 }
 
 /* Those after the live ones arrived out of turn, so each goes before the first that is later. */
@@ -242,7 +241,10 @@ bool waveform_read_most(struct db *db, int64_t channel_id, struct span range, in
                                    values, COUNT_OF(values));
     read_blocks(&imported, waveform, block_count);
     merge_imported(waveform, live_count);
-    read_gaps(db, channel_id, range, waveform);
+    /* Each gap ends where a block starts, so at most one more than the blocks can touch. */
+    size_t room = waveform->block_count + 1;
+    waveform->gaps = memory_new(room, sizeof *waveform->gaps);
+    waveform->gap_count = waveform_gaps(db, channel_id, range, waveform->gaps, room);
     return true;
 }
 

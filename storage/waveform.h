@@ -42,6 +42,10 @@ struct gap {
     enum gap_cause cause;
 };
 
+/* The first that touch the range. Returns how many were written. */
+size_t waveform_gaps(struct db *db, int64_t channel_id, struct span range, struct gap *gaps,
+                     size_t room);
+
 /* What touches a range, in order of arrival, with imports placed by their time. It is a copy, still
  * compressed, so that it can be sent to a slow client with no transaction open. */
 struct waveform {

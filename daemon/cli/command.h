@@ -40,5 +40,6 @@ extern const struct command key_command;
 extern const struct command program_command;
 extern const struct command record_command;
 extern const struct command scan_command;
+extern const struct command snooze_command;
 extern const struct command status_command;
 extern const struct command token_command;

@@ -8,12 +8,14 @@
 #include "core/log.h"
 #include "core/memory.h"
 #include "daemon/cli/database.h"
+#include "daemon/overrides.h"
 #include "formats/json_records.h"
 
 struct offline {
     const struct config *config;
     struct identity user;
     struct api api;
+    struct device_config devices[DEVICES_MAX]; /* with the thresholds set over REST */
 };
 
 static struct feed feed_of(void *context)
@@ -32,9 +34,9 @@ static void describe_gateway(void *context, json_t *status)
 
 static void describe_device(void *context, const char *device, json_t *description)
 {
-    const struct config *config = ((const struct offline *)context)->config;
-    for (size_t i = 0; i < config->device_count; i++) {
-        const struct device_config *known = &config->devices[i];
+    const struct offline *offline = context;
+    for (size_t i = 0; i < offline->config->device_count; i++) {
+        const struct device_config *known = &offline->devices[i];
         if (strcmp(known->id, device) == 0)
             json_object_update_new(description,
                                    json_pack("{ss so so so}", "state", "stopped", "address",
@@ -42,6 +44,11 @@ static void describe_device(void *context, const char *device, json_t *descripti
                                              json_words(known->port), "thresholds",
                                              json_thresholds(&known->thresholds)));
     }
+}
+
+static bool default_thresholds(void *context, const char *device, struct thresholds *defaults)
+{
+    return overrides_defaults(((const struct offline *)context)->config, device, defaults);
 }
 
 /* What goes into the outbox waits there for the daemon. */
@@ -73,10 +80,15 @@ struct offline *offline_open(const struct config *config, struct error *error)
                 .guard = guard_new(),
                 .host = {.context = offline,
                          .feed = feed_of,
+                         .default_thresholds = default_thresholds,
                          .describe_gateway = describe_gateway,
                          .describe_device = describe_device}},
     };
-    return offline;
+    if (overrides_apply(offline->api.readers, config, offline->devices, error) !=
+        OVERRIDES_UNREADABLE)
+        return offline;
+    offline_close(offline);
+    return NULL;
 }
 
 void offline_close(struct offline *offline)

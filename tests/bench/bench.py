@@ -11,6 +11,7 @@ from collections import namedtuple
 from pathlib import Path
 
 import analyze_figures
+import envelope_times
 
 BUILD = Path(os.environ.get("PACEGATE_BUILD", Path(__file__).resolve().parents[2] / "build"))
 DAY_S = 86400
@@ -32,6 +33,11 @@ def day_of_ddd_s(heart):
 
 
 MEASURES = [
+    Measure("envelope of 24 h, 3 days stored", "ms", 50, lambda: envelope_times.by_hours_ms(3)[24]),
+    Measure("envelope of 24 h, 30 days stored", "ms", 50,
+            lambda: envelope_times.by_hours_ms(30)[24]),
+    Measure("slowest envelope, 1.5 h to 30 days", "ms", 100,
+            lambda: max(envelope_times.by_hours_ms(30).values())),
     Measure("a day of DDD, markers only, normal heart", "s", 5, lambda: day_of_ddd_s("normal")),
     Measure("the same in complete block", "s", 5, lambda: day_of_ddd_s("complete-block")),
     Measure("the same in atrial fibrillation", "s", 5, lambda: day_of_ddd_s("af")),

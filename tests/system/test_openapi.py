@@ -77,13 +77,19 @@ def tour_signal(gateway, chest):
     for route in "beats", "episodes", "measurements", "trends":
         wait_items(gateway, f"devices/chest/{route}", **RANGE)
     assert gateway.waveform("chest")["gaps"]
+    assert gateway.waveform("chest", width=10)["gaps"]
 
 
 def tour_alerts(gateway):
     route = f"alerts/{gateway.wait_alert(kind='pause', state='resolved')['id']}"
     gateway.get(route)
     assert gateway.get(f"{route}/strip")["beats"]
-    send(gateway, "POST", f"{route}/ack")
+    send(gateway, "POST", f"{route}/snooze", {"duration_s": 60})
+    send(gateway, "POST", f"{route}/ack", {"note": "rang"})
+    send(gateway, "PUT", "patient", {"family_name": "Example", "birth_date": "1948-02-29"})
+    send(gateway, "PATCH", "devices/chest/thresholds", {"qtc_ms": 480})
+    gateway.get("patient")
+    gateway.get("devices/chest/thresholds")
     send(gateway, "POST", "devices/chest/symptom", {"note": "dizzy"})
 
 

@@ -44,15 +44,15 @@ TEST(one_condition_is_one_alert_across_restarts)
 TEST(only_a_graver_turn_undoes_an_acknowledgement)
 {
     assert_true(apply("chest", true, SEVERITY_YELLOW, 3, "3 s"));
-    assert_true(alerts_acknowledge(db, &alert, "ward", T0_US));
-    assert_false(alerts_acknowledge(db, &alert, "other", T0_US));
+    assert_true(alerts_acknowledge(db, &alert, "ward", "", T0_US));
+    assert_false(alerts_acknowledge(db, &alert, "other", "", T0_US));
     assert_true(apply("chest", true, SEVERITY_YELLOW, 4, "4 s"));
     assert_int_equal(alert.state, ALERT_ACKNOWLEDGED);
     assert_string_equal(alert.acknowledged_by, "ward");
     assert_true(apply("chest", true, SEVERITY_RED, 6, "6 s"));
     assert_true(alert.state == ALERT_OPEN && !alert.acknowledged_us && !alert.acknowledged_by[0]);
     assert_true(apply("chest", false, SEVERITY_INFO, 7, ""));
-    assert_true(alerts_acknowledge(db, &alert, "ward", T0_US));
+    assert_true(alerts_acknowledge(db, &alert, "ward", "", T0_US));
     assert_int_equal(alert.state, ALERT_RESOLVED);
 }
 
@@ -76,7 +76,7 @@ TEST(lists_are_filtered_and_newest_first)
 {
     assert_true(apply("a", true, SEVERITY_RED, 6, "x"));
     assert_true(apply("b", true, SEVERITY_YELLOW, 3, "x"));
-    assert_true(alerts_acknowledge(db, &alert, "ward", T0_US));
+    assert_true(alerts_acknowledge(db, &alert, "ward", "", T0_US));
     assert_true(apply("c", true, SEVERITY_YELLOW, 3, "x"));
     assert_true(apply("a", false, SEVERITY_INFO, 7, ""));
     expect_devices((struct alert_filter){.kind = "pause"}, ALL_TIME, "cba");
@@ -90,9 +90,40 @@ TEST(lists_are_filtered_and_newest_first)
     expect_devices((struct alert_filter){0}, (struct span){0, T0_US}, "");
 }
 
+static void reminds_of_a_resolved_alert_three_times(void **state)
+{
+    (void)state;
+    const int64_t interval_us = 900 * US_PER_S;
+    struct condition pause = {.severity = SEVERITY_RED, .present = true, .started_us = T0_US};
+    struct alert alert;
+    int64_t now_us = T0_US;
+    assert_true(alerts_apply(db, "chest", &pause, now_us, &alert));
+    assert_false(alerts_remind(db, interval_us, now_us + interval_us - 1, &alert));
+    for (int i = 0; i < 5; i++)
+        assert_true(alerts_remind(db, interval_us, now_us += interval_us, &alert));
+    pause.present = false;
+    assert_true(alerts_apply(db, "chest", &pause, now_us, &alert));
+    for (int i = 0; i < 5; i++)
+        assert_int_equal(alerts_remind(db, interval_us, now_us += interval_us, &alert), i < 3);
+}
+
+static void a_clock_set_back_ends_a_snooze(void **state)
+{
+    (void)state;
+    struct condition pause = {.severity = SEVERITY_RED, .present = true, .started_us = T0_US};
+    struct alert alert;
+    assert_true(alerts_apply(db, "chest", &pause, T0_US, &alert));
+    assert_true(alerts_snooze(db, &alert, US_PER_S, T0_US));
+    assert_false(alerts_end_snooze(db, T0_US + US_PER_S - 1, &alert));
+    assert_true(alerts_end_snooze(db, T0_US - 3600 * US_PER_S, &alert));
+    assert_int_equal(alert.snoozed_until_us, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        STORE_TEST(reminds_of_a_resolved_alert_three_times),
+        STORE_TEST(a_clock_set_back_ends_a_snooze),
         STORE_TEST(one_condition_is_one_alert_across_restarts),
         STORE_TEST(only_a_graver_turn_undoes_an_acknowledgement),
         STORE_TEST(lists_are_filtered_and_newest_first),

@@ -145,6 +145,15 @@ def tour_access(gateway):
         send(gateway, "DELETE", f"{route}/{name}", role="admin")
 
 
+def tour_exports(gateway, description):
+    refusal = gateway.request("GET", "devices/chest/export", format="none").body["detail"]
+    parameters = description.operations["GET", "/devices/{device}/export"]["parameters"]
+    formats = parameters[0]["schema"]["enum"]
+    assert refusal.endswith(", ".join(formats))
+    for name in formats:
+        gateway.get(f"devices/{'pacemaker' if name == 'hl7' else 'chest'}/export", format=name)
+
+
 def tour_gateway(gateway):
     assert gateway.get("openapi.yaml", role=None) == SOURCE.read_bytes()
     gateway.get("healthz", role=None)
@@ -164,7 +173,7 @@ def test_every_operation_answers_as_described(description, gateway, chest, pacem
     tour_recordings(gateway, chest)
     tour_pacemaker(gateway)
     tour_stream(gateway, description)
+    tour_exports(gateway, description)
     tour_access(gateway)
     tour_gateway(gateway)
-    unserved = {("GET", "/devices/{device}/export")}  # it has no format yet
-    assert set(description.operations) - description.succeeded - unserved == set()
+    assert set(description.operations) - description.succeeded == set()

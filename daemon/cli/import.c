@@ -8,6 +8,7 @@
 #include "api/local_user.h"
 #include "daemon/cli/database.h"
 #include "daemon/cli/importer.h"
+#include "storage/thresholds.h"
 
 /* A live device's signal this recent may not have reached the database yet. */
 #define UNSETTLED_S 60
@@ -24,6 +25,15 @@ static const struct device_config *find_live(const struct config *config, const 
         if (strcmp(config->devices[i].id, device) == 0)
             return &config->devices[i];
     return NULL;
+}
+
+/* Adds the thresholds that were set over REST. */
+static bool overlay(struct db *db, const char *device, struct thresholds *thresholds,
+                    struct error *error)
+{
+    db_begin(db);
+    const struct threshold_overrides overrides = thresholds_stored(db, device);
+    return db_end(db, error) && thresholds_overlay(thresholds, &overrides, error);
 }
 
 static bool claim(struct db *db, struct import *import, struct error *error)
@@ -44,20 +54,21 @@ static bool store(const struct config *config, struct recording *recording, stru
                     "it ends at %s, and could overlap the live signal of %s; it must end over "
                     "%d s ago, or go to another --device",
                     timestamp_format(import->span.end_us).text, import->device, UNSETTLED_S);
-    const struct thresholds thresholds = live ? live->thresholds : thresholds_nominal();
-    struct importer *importer = importer_new(import, &thresholds, error);
-    if (!importer)
-        return false;
     /* Before database_open, which may change the user. */
     const struct identity user = local_user(getuid());
     struct db *db = database_open(config, DB_WRITE, error);
-    bool stored = db && claim(db, import, error);
+    struct thresholds thresholds = live ? live->thresholds : thresholds_nominal();
+    struct importer *importer = db && overlay(db, import->device, &thresholds, error)
+                                    ? importer_new(import, &thresholds, error)
+                                    : NULL;
+    bool stored = importer && claim(db, import, error);
     if (stored && !import->finished && !importer_run(importer, recording, db, user.name, error)) {
         text_append(error->message, sizeof error->message, "; import it again to go on");
         stored = false;
     }
+    if (importer)
+        importer_free(importer);
     db_close(db);
-    importer_free(importer);
     return stored;
 }
 

@@ -157,6 +157,15 @@ def test_it_fills_a_live_devices_gap_and_disturbs_nothing(gateway, chest, tmp_pa
                                                         later(end, 9000)).stderr
 
 
+def test_the_devices_thresholds_apply(gateway, chest, tmp_path):
+    file = write_record(tmp_path / "pause", {"ecg": sinus(20) + beat(4) + sinus(10)})
+    imported(gateway.start(), file, "chest")
+    assert gateway.request("PATCH", "devices/chest/thresholds", "clinician",
+                           body=json.dumps({"pause_s": 5})).status == 200
+    imported(gateway, file, "chest", later(START, 100))
+    assert len(gateway.items("devices/chest/episodes", kind="pause")) == 1
+
+
 def test_bad_input_stores_nothing(gateway, record):
     for words in ([], ["--device", "a/b"], ["--device", "a", "--start", "noon"]):
         assert gateway.cli("import", record, *words).returncode == 2

@@ -16,6 +16,7 @@ add_project_arguments(
 # Every include is written from here, as "folder/file.h", which lets a test check the layering.
 root = include_directories('.')
 
+edflib = cc.find_library('edf', has_headers: 'edflib.h')
 flac = dependency('flac', version: '>=1.4')
 inih = dependency('inih')
 jansson = dependency('jansson')

@@ -7,12 +7,14 @@
 /* Leaves room in a name for the "_16" of a repeat. */
 #define STEM_LENGTH_MAX (NAME_SIZE - sizeof "_16")
 
-/* Micro is written as 'u', as the micro sign in UTF-8 and in Latin-1, and as the Greek letter. */
+/* Micro is written as 'u', as the micro sign in UTF-8 and in Latin-1, and as the Greek letter,
+ * which is also what the sign becomes in capitals. */
 static const struct {
     const char *name;
     double uv;
 } voltages[] = {
-    {"V", 1e6}, {"mV", 1e3}, {"uV", 1}, {"\u00b5V", 1}, {"\xb5V", 1}, {"\u03bcV", 1}, {"nV", 1e-3},
+    {"V", 1e6},   {"mV", 1e3},    {"uV", 1},      {"\u00b5V", 1},
+    {"\xb5V", 1}, {"\u03bcV", 1}, {"\u039cV", 1}, {"nV", 1e-3},
 };
 
 /* How words start in the labels of other signals. Their unit does not give them away: some are
@@ -23,7 +25,32 @@ static const char *const other_signals[] = {
     "press", "resp", "sao2", "scg",     "snore", "sound", "spo2", "temp", "thor",
 };
 
-static bool names_other_signal(const char *label)
+/* Whole words in the labels of the heart's signals, beside the leads V1 to V9. */
+static const char *const heart_words[] = {
+    "i",     "ii",  "iii",  "avr",  "avl",       "avf", "v",      "mli",         "mlii",
+    "mliii", "mcl", "mcl1", "lead", "ableitung", "egm", "atrial", "ventricular",
+};
+
+static bool has_word(const char *label, const char *word)
+{
+    for (const char *at = label; (at = strcasestr(at, word)); at++)
+        if ((at == label || !isalnum((unsigned char)at[-1])) &&
+            !isalnum((unsigned char)at[strlen(word)]))
+            return true;
+    return false;
+}
+
+bool channel_names_heart(const char *label)
+{
+    bool named = strcasestr(label, "ecg") || strcasestr(label, "ekg");
+    for (size_t i = 0; i < COUNT_OF(heart_words); i++)
+        named = named || has_word(label, heart_words[i]);
+    for (char lead[] = "V1"; lead[1] <= '9'; lead[1]++)
+        named = named || has_word(label, lead);
+    return named && !channel_names_other(label);
+}
+
+bool channel_names_other(const char *label)
 {
     if (strcasestr(label, "ecg") || strcasestr(label, "ekg"))
         return false;
@@ -52,7 +79,10 @@ struct channel channel_from_label(const char *label, const char *unit, double co
     text_copy(channel.name, sizeof channel.name, label);
     if (channel_unit_uv(unit) > 0) {
         channel.uv_per_count = channel_unit_uv(unit) / counts_per_unit;
-        channel.kind = names_other_signal(label) ? CHANNEL_OTHER : CHANNEL_ECG;
+        channel.kind = channel_names_other(label)       ? CHANNEL_OTHER
+                       : has_word(label, "atrial")      ? CHANNEL_ATRIAL
+                       : has_word(label, "ventricular") ? CHANNEL_VENTRICULAR
+                                                        : CHANNEL_ECG;
     }
     return channel;
 }
@@ -111,4 +141,20 @@ struct channel_list channels_list(const struct signal_layout *layout)
     for (size_t i = 0; i < layout->channel_count; i++)
         text_append(list.text, sizeof list.text, "%s%s", i ? ", " : "", layout->channels[i].name);
     return list;
+}
+
+int32_t channels_leading_rate(const struct signal_layout *layout, const int32_t *rates,
+                              const char *signal)
+{
+    int picked = signal ? channels_find(layout, signal) : -1;
+    int32_t fastest = 1;
+    int32_t fastest_ecg = 0;
+    for (size_t i = 0; i < layout->channel_count; i++) {
+        fastest = MAX(fastest, rates[i]);
+        if (layout->channels[i].kind != CHANNEL_OTHER)
+            fastest_ecg = MAX(fastest_ecg, rates[i]);
+    }
+    if (picked >= 0)
+        return rates[picked];
+    return fastest_ecg ? fastest_ecg : fastest;
 }

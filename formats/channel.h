@@ -11,6 +11,16 @@ double channel_unit_uv(const char *unit);
 struct channel channel_from_label(const char *label, const char *unit, double counts_per_unit,
                                   int32_t baseline);
 
+/* True when the label says ECG, or names a lead or an electrogram. */
+bool channel_names_heart(const char *label);
+/* True when it names something else that bodies are monitored for. */
+bool channel_names_other(const char *label);
+
+/* Where channels differ in rate, the rate at which all are read: that of `signal` (which may be
+ * NULL), or else of the fastest ECG. `rates` has one for each channel, in any unit. */
+int32_t channels_leading_rate(const struct signal_layout *layout, const int32_t *rates,
+                              const char *signal);
+
 /* Makes each name follow NAME_RULE ("ECG 1" becomes "ECG_1") and numbers repeats ("ECG_2"). */
 void channels_tidy_names(struct signal_layout *layout);
 

@@ -98,3 +98,27 @@ char *input_file_text(const char *path, size_t size_max, struct error *error)
     size_t mark = strncmp(bytes, UTF8_MARK, strlen(UTF8_MARK)) == 0 ? strlen(UTF8_MARK) : 0;
     return memory_copy(bytes + mark, size - mark + 1);
 }
+
+const char *input_file_extension(const char *path)
+{
+    const char *dot = strrchr(basename(path), '.');
+    return dot ? dot : path + strlen(path);
+}
+
+void input_file_stem(const char *path, char *stem, size_t size)
+{
+    const char *name = basename(path);
+    text_format(stem, size, "%.*s", (int)(input_file_extension(name) - name), name);
+}
+
+size_t input_file_start(const char *path, void *bytes, size_t size)
+{
+    struct error ignored;
+    int64_t file_size;
+    FILE *file = input_file_open(path, &file_size, &ignored);
+    if (!file)
+        return 0;
+    size = fread(bytes, 1, size, file);
+    fclose(file);
+    return size;
+}

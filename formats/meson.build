@@ -2,9 +2,12 @@ formats_sources = files(
   'export/csv.c', 'export/edf.c', 'export/excerpt.c', 'export/fhir.c', 'export/hl7.c',
   'export/idc.c', 'export/wfdb.c',
   'channel.c', 'input_file.c', 'json_followup.c', 'json_programming.c', 'json_records.c', 'recording.c',
-  'wfdb/annotations.c', 'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
+  'csv/cells.c', 'csv/columns.c', 'csv/lines.c', 'csv/reader.c', 'csv/table.c', 'csv/timing.c',
+  'edf/reader.c',
+  'wfdb/annotations.c', 'wfdb/flac.c', 'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
+  'wfdb/segment.c', 'wfdb/signal_file.c',
 )
 
 formats = declare_dependency(
-  dependencies: [core, jansson],
-  link_with: static_library('formats', formats_sources, dependencies: [core, jansson]))
+  dependencies: [core, edflib, flac, jansson],
+  link_with: static_library('formats', formats_sources, dependencies: [core, edflib, flac, jansson]))

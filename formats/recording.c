@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "core/memory.h"
 #include "formats/channel.h"
@@ -16,7 +17,7 @@
 #define UNIT_MAX_UV 1e6
 
 /* Asked in this order. */
-static const struct reader *const readers[] = {&wfdb_reader};
+static const struct reader *const readers[] = {&edf_reader, &wfdb_reader, &csv_reader};
 
 struct recording {
     const struct reader *reader;
@@ -36,8 +37,16 @@ static const struct reader *find_reader(const char *path, struct error *error)
         error_format(error, "%s", strerror(errno));
     else if (S_ISDIR(status.st_mode))
         error_format(error, "this is a folder; name the recordings in it");
+    else if (access(path, R_OK) != 0)
+        error_format(error, "cannot read it: %s", strerror(errno));
+    else if (!S_ISREG(status.st_mode))
+        error_format(error, "this is not an ordinary file");
+    else if (status.st_size == 0)
+        error_format(error, "the file is empty");
     else
-        error_format(error, "not a WFDB record: there is no header (.hea) for it");
+        error_format(error,
+                     "not EDF, BDF or a table in text, and there is no header (.hea) to make "
+                     "it a WFDB record; unpack an archive, and save a workbook as CSV");
     return NULL;
 }
 
@@ -80,7 +89,7 @@ struct recording *recording_open_with(const char *path, const struct recording_o
     struct recording opened = {.reader = find_reader(path, error)};
     if (!opened.reader)
         return NULL;
-    opened.state = opened.reader->open(path, &opened.info, error);
+    opened.state = opened.reader->open(path, options, &opened.info, error);
     if (!opened.state) {
         /* The message may quote the file. */
         text_make_printable(error->message);

@@ -3,7 +3,7 @@
 
 BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev libjansson-dev
     libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev libsqlite3-dev
-    libsystemd-dev)
+    libedf-dev libsystemd-dev)
 DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
 TEST_PACKAGES=(python3-biosig biosig-tools python3-hl7
     libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest

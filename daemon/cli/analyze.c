@@ -9,7 +9,6 @@
 #include "daemon/cli/command.h"
 #include "daemon/cli/progress.h"
 #include "daemon/cli/report.h"
-#include "formats/channel.h"
 #include "formats/recording.h"
 #include "formats/wfdb/annotations.h"
 
@@ -17,7 +16,8 @@
 
 struct choices {
     bool json;
-    const char *signal, *annotations; /* NULL when not given */
+    const char *annotations; /* NULL when not given */
+    struct recording_options file;
 };
 
 static void on_beat(void *report, const struct beat *beat)
@@ -31,19 +31,10 @@ static void on_episode(void *report, const struct episode *episode)
         report_add_episode(report, episode);
 }
 
-static bool check_has_ecg(const struct signal_layout *layout, struct error *error)
-{
-    for (size_t i = 0; i < layout->channel_count; i++)
-        if (layout->channels[i].kind != CHANNEL_OTHER)
-            return true;
-    return FAIL(error, "no ECG to analyse: by unit or name, %s %s something else",
-                channels_list(layout).text, layout->channel_count == 1 ? "is" : "are");
-}
-
 static bool analyze(struct recording *recording, struct report *report, struct error *error)
 {
     const struct signal_layout *layout = &recording_info(recording)->layout;
-    if (!check_has_ecg(layout, error))
+    if (!recording_check_ecg(recording, error))
         return false;
     const struct thresholds thresholds = thresholds_nominal();
     const struct analyzer_sink sink = {.context = report, .beat = on_beat, .episode = on_episode};
@@ -87,7 +78,8 @@ static bool write_annotations(const struct report *report, const char *path, str
 /* Prints nothing for a file that fails, even part of the way through. */
 static bool analyze_file(const char *path, const struct choices *choices, struct error *error)
 {
-    AUTO_CLOSE_RECORDING struct recording *recording = recording_open(path, choices->signal, error);
+    AUTO_CLOSE_RECORDING struct recording *recording =
+        recording_open_with(path, &choices->file, error);
     if (!recording)
         return false;
     CLEANUP(report_clear) struct report report = {.source = recording_info(recording)};
@@ -106,19 +98,29 @@ static int run(const struct invocation *invocation)
         {"json", no_argument, NULL, 'j'},
         {"signal", required_argument, NULL, 's'},
         {"annotations", required_argument, NULL, 'a'},
+        {"rate", required_argument, NULL, 'r'},
+        {"unit", required_argument, NULL, 'u'},
         {0},
     };
     struct choices choices = {0};
+    struct error error;
+    bool understood = true;
     for (int option;
          (option = getopt_long(invocation->argc, invocation->argv, "", options, NULL)) != -1;) {
         if (option == 'j')
             choices.json = true;
         else if (option == 's')
-            choices.signal = optarg;
+            choices.file.signal = optarg;
         else if (option == 'a')
             choices.annotations = optarg;
+        else if (option == 'r')
+            understood = recording_option_rate(&choices.file, optarg, &error);
+        else if (option == 'u')
+            understood = recording_option_unit(&choices.file, optarg, &error);
         else
             return EXIT_USAGE;
+        if (!understood)
+            return command_misused(invocation, "%s", error.message);
     }
     if (optind == invocation->argc)
         return command_misused(invocation, "name at least one recording");
@@ -126,7 +128,6 @@ static int run(const struct invocation *invocation)
         return command_misused(invocation, "--annotations takes one recording at a time");
     int status = EXIT_SUCCESS;
     for (char **path = invocation->argv + optind; *path; path++) {
-        struct error error;
         if (!analyze_file(*path, &choices, &error)) {
             error_prefix(&error, "%s", *path);
             status = command_failed(&error);
@@ -137,12 +138,13 @@ static int run(const struct invocation *invocation)
 
 const struct command analyze_command = {
     .name = "analyze",
-    .arguments = "[--json] [--signal NAME] [--annotations OUT] FILE...",
+    .arguments = "[--json] [--signal NAME] [--rate HZ] [--unit UNIT] [--annotations OUT] FILE...",
     .summary = "find the beats and episodes in recordings; needs no daemon or settings",
-    .details = "  FILE           a WFDB record: its .hea, its .dat, or its name with no extension\n"
-               "  --json         a line of JSON for each file, in place of the summary\n"
-               "  --signal NAME  use only this signal (default: every ECG signal)\n"
-               "  --annotations OUT\n"
-               "                 also write a WFDB annotation file, which must not exist yet\n",
+    .details =
+        "  FILE           EDF, BDF, CSV, or a WFDB record by its .hea, .dat or bare name\n"
+        "  --json         a line of JSON for each file, in place of the summary\n"
+        "  --signal NAME  use only this signal (default: every ECG signal)\n" RECORDING_OPTIONS_HELP
+        "  --annotations OUT\n"
+        "                 also write a WFDB annotation file, which must not exist yet\n",
     .run = run,
 };

@@ -21,7 +21,7 @@
 struct replay_options {
     const char *record;
     const char *link;
-    const char *signal;
+    struct recording_options file;
     double speed;   /* INFINITY for as fast as the reader takes it */
     double seconds; /* of signal; INFINITY for no limit */
     bool loop;
@@ -42,8 +42,12 @@ static bool take_option(int option, const char *value, struct replay_options *op
         options->link = value;
         return true;
     case 's':
-        options->signal = value;
+        options->file.signal = value;
         return true;
+    case 'r':
+        return recording_option_rate(&options->file, value, error);
+    case 'u':
+        return recording_option_unit(&options->file, value, error);
     case 'l':
         options->loop = true;
         return true;
@@ -62,7 +66,8 @@ static bool parse_options(int argc, char **argv, struct replay_options *options,
     static const struct option known[] = {
         {"pty", required_argument, NULL, 'p'},     {"speed", required_argument, NULL, 'x'},
         {"loop", no_argument, NULL, 'l'},          {"signal", required_argument, NULL, 's'},
-        {"seconds", required_argument, NULL, 't'}, {0},
+        {"seconds", required_argument, NULL, 't'}, {"rate", required_argument, NULL, 'r'},
+        {"unit", required_argument, NULL, 'u'},    {0},
     };
     *options = (struct replay_options){.speed = 1, .seconds = INFINITY};
     for (int option; (option = getopt_long(argc, argv, "", known, NULL)) != -1;)
@@ -120,7 +125,7 @@ static void print_settings(const struct recording_info *info, const char *link)
 static bool open_recording(struct replay *replay, struct error *error)
 {
     recording_close(replay->recording);
-    replay->recording = recording_open(replay->options->record, replay->options->signal, error);
+    replay->recording = recording_open_with(replay->options->record, &replay->options->file, error);
     return replay->recording != NULL;
 }
 
@@ -221,13 +226,14 @@ static int run(int argc, char **argv, struct error *error)
 
 const struct sim_command replay_command = {
     .name = "replay",
-    .synopsis = "RECORD --pty LINK [--speed N|max] [--loop] [--signal NAME] [--seconds N]",
+    .synopsis = "RECORD --pty LINK [--speed N|max] [--loop] [--signal NAME] [--seconds N] "
+                "[--rate HZ] [--unit UNIT]",
     .purpose = "play a recording as a live device, and print the settings that fit it",
-    .options = "  RECORD         a WFDB record: its .hea, its .dat, or its name with no extension\n"
+    .options = "  RECORD         EDF, BDF, CSV, or a WFDB record by its .hea, .dat or bare name\n"
                "  --pty LINK     where the port appears; playing starts when it is opened\n"
                "  --speed N|max  N times real time, or as fast as it is read (default 1)\n"
                "  --loop         start again at the end\n"
                "  --signal NAME  send only this signal (default: all)\n"
-               "  --seconds N    stop after this much signal\n",
+               "  --seconds N    stop after this much signal\n" RECORDING_OPTIONS_HELP,
     .run = run,
 };

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/memory.h"
 #include "formats/channel.h"
 
 #define BLANKS " \t"
@@ -81,15 +82,17 @@ static bool parse_number(const char *field, const char *what, double *value, str
 /* NAME[/SEGMENTS] SIGNALS [RATE[/COUNTER_RATE[(BASE)]] [FRAMES [TIME [DATE]]]] */
 static bool parse_record_line(char *line, struct wfdb_header *header, struct error *error)
 {
-    const char *name = next_field(&line);
+    const char *segments = cut_at(next_field(&line), '/');
     const char *signals = next_field(&line);
     char *rate = next_field(&line);
     const char *frames = next_field(&line);
     int64_t signal_count;
     if (!text_to_integer(signals, &signal_count) || signal_count < 0)
         return FAIL(error, "not a WFDB header: expected a name and the number of signals");
-    if (strchr(name, '/'))
-        return FAIL(error, "a record of several segments cannot be read; name a segment's header");
+    int32_t segment_count = 0;
+    if (!parse_integer(segments, "number of segments", 1, &segment_count, error))
+        return false;
+    header->segment_count = (size_t)segment_count;
     if (signal_count == 0)
         return FAIL(error, "the record has no signals");
     if (signal_count > CHANNELS_MAX)
@@ -149,6 +152,8 @@ static bool parse_signal_line(char *line, struct wfdb_signal *signal, struct err
     text_copy(signal->file, sizeof signal->file, file);
     if (!parse_storage(next_field(&line), signal, error))
         return false;
+    if (signal->samples_per_frame > WFDB_SAMPLES_PER_FRAME_MAX)
+        return FAIL(error, "more samples a frame than the limit of %d", WFDB_SAMPLES_PER_FRAME_MAX);
     char *scale = next_field(&line);
     int32_t zero = 0;
     int32_t unused = 0;
@@ -171,6 +176,11 @@ bool wfdb_header_parse(char *text, struct wfdb_header *header, struct error *err
     if (!line)
         return FAIL(error, "the header is empty");
     bool parsed = parse_record_line(line, header, error);
+    if (parsed && header->segment_count > 0) {
+        header->signal_count = 0;
+        header->segment_lines = lines.rest;
+        return true;
+    }
     for (size_t i = 0; parsed && i < header->signal_count; i++) {
         line = next_line(&lines);
         if (!line)
@@ -185,4 +195,30 @@ bool wfdb_header_parse(char *text, struct wfdb_header *header, struct error *err
     if (!parsed)
         error_prefix(error, "header line %d", lines.number);
     return parsed;
+}
+
+/* NAME FRAMES */
+static bool parse_segment_line(char *line, struct wfdb_segment *segment, struct error *error)
+{
+    if (!line)
+        return FAIL(error, "the header is truncated: it lists too few segments");
+    segment->name = next_field(&line);
+    if (!*line)
+        return FAIL(error, "segment %.40s has no length", segment->name);
+    return parse_integer(next_field(&line), "segment length", 0, &segment->frame_count, error);
+}
+
+struct wfdb_segment *wfdb_header_segments(const struct wfdb_header *header, struct error *error)
+{
+    struct lines lines = {.rest = header->segment_lines};
+    /* The text bounds the memory, whatever count it states. */
+    struct wfdb_segment *segments =
+        memory_new(MIN(header->segment_count, strlen(lines.rest) + 1), sizeof *segments);
+    for (size_t i = 0; i < header->segment_count; i++) {
+        if (!parse_segment_line(next_line(&lines), &segments[i], error)) {
+            free(segments);
+            return NULL;
+        }
+    }
+    return segments;
 }

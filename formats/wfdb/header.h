@@ -5,6 +5,9 @@
 #include "core/signal.h"
 
 #define WFDB_HEADER_SIZE_MAX ((size_t)1024 * 1024)
+#define WFDB_SAMPLES_PER_FRAME_MAX 4096
+/* The format of a signal that has no samples. */
+#define WFDB_FORMAT_NULL 0
 
 struct wfdb_signal {
     char file[256];
@@ -22,7 +25,19 @@ struct wfdb_header {
     int64_t frame_count; /* 0 when it is not stated */
     size_t signal_count;
     struct wfdb_signal signals[CHANNELS_MAX];
+    /* A record of segments describes no signals. Its lines are left in the parsed text. */
+    size_t segment_count;
+    char *segment_lines;
 };
 
-/* Cuts up `text`. An error names the line. Refuses a record of several segments or no signals. */
+struct wfdb_segment {
+    const char *name; /* in the parsed text */
+    int32_t frame_count;
+};
+
+/* Cuts up `text`. An error names the line. Refuses a record of no signals. */
 bool wfdb_header_parse(char *text, struct wfdb_header *header, struct error *error) MUST_USE;
+
+/* The header's segments, for the caller to free. Call it once. */
+struct wfdb_segment *wfdb_header_segments(const struct wfdb_header *header,
+                                          struct error *error) MUST_USE;

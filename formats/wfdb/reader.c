@@ -1,58 +1,50 @@
-/* Finds a WFDB record's header and signal files, and joins the files' samples into frames. */
+/* Finds a WFDB record's header, and reads its segments one after another. */
 #include "formats/reader.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
 #include "core/memory.h"
+#include "formats/channel.h"
 #include "formats/input_file.h"
-#include "formats/wfdb/header.h"
-#include "formats/wfdb/samples.h"
+#include "formats/wfdb/segment.h"
 
 #define HEADER_EXTENSION ".hea"
-/* Samples decoded at a time: whole groups in every format, so a multiple of 6. */
-#define BLOCK_SAMPLES 3072
-
-struct signal_file {
-    FILE *stream;
-    const struct wfdb_signal *first; /* of its signals, which are neighbours in the header */
-    size_t signal_count;
-    const struct wfdb_format *format;
-    int64_t size_bytes; /* after the offset */
-    int64_t samples_unread;
-    int32_t block[BLOCK_SAMPLES];
-    size_t block_used, block_count;
-};
+/* Stands for a segment's name where nothing was recorded. */
+#define GAP_NAME "~"
+/* Frames taken at a time from a segment, whose signals may have to be rearranged. */
+#define ARRANGE_FRAMES 256
 
 struct wfdb {
-    struct wfdb_header header;
-    int64_t frames_left;
-    int32_t sums[CHANNELS_MAX]; /* the last samples of signals stored as differences */
-    size_t file_count;
-    struct signal_file files[CHANNELS_MAX];
-};
+    char path[PATH_MAX];
+    char *text;
+    struct wfdb_header record;
+    struct wfdb_segment *segments; /* NULL for an ordinary record */
+    size_t next_segment;
+    struct signal_layout layout;
+    int32_t split; /* our frames to one of WFDB's */
 
-/* Where the extension's dot is, or else the end. */
-static const char *extension_of(const char *path)
-{
-    const char *dot = strrchr(basename(path), '.');
-    return dot ? dot : path + strlen(path);
-}
+    /* What is being read: no segment in a gap. */
+    struct wfdb_header header;
+    struct segment *segment;
+    int columns[CHANNELS_MAX]; /* where it has each channel, or -1 */
+    int64_t frames_left;
+};
 
 static bool is_header(const char *path)
 {
-    return strcasecmp(extension_of(path), HEADER_EXTENSION) == 0;
+    return strcasecmp(input_file_extension(path), HEADER_EXTENSION) == 0;
 }
 
 /* The path may be the header's, a signal file's, or the record's name, which may hold a dot. */
 static bool find_header(const char *path, char header[PATH_MAX], bool *by_signal_file)
 {
-    *by_signal_file = !is_header(path) && *extension_of(path) && access(path, F_OK) == 0;
-    size_t stem = *by_signal_file ? (size_t)(extension_of(path) - path) : strlen(path);
+    *by_signal_file = !is_header(path) && *input_file_extension(path) && access(path, F_OK) == 0;
+    size_t stem = *by_signal_file ? (size_t)(input_file_extension(path) - path) : strlen(path);
     if (stem + sizeof HEADER_EXTENSION > PATH_MAX)
         return false;
     text_format(header, PATH_MAX, "%.*s%s", (int)stem, path,
@@ -60,207 +52,204 @@ static bool find_header(const char *path, char header[PATH_MAX], bool *by_signal
     return input_file_find(header);
 }
 
-static bool wfdb_claims(const char *path)
-{
-    char header[PATH_MAX];
-    bool by_signal_file;
-    return find_header(path, header, &by_signal_file);
-}
-
-static bool check_names_file(const struct wfdb_header *header, const char *header_path,
-                             const char *path, struct error *error)
+static bool names_file(const struct wfdb_header *header, const char *path)
 {
     for (size_t i = 0; i < header->signal_count; i++)
         if (strcasecmp(basename(header->signals[i].file), basename(path)) == 0)
             return true;
-    return FAIL(error, "not one of the signal files that %s names", header_path);
+    return false;
 }
 
-static bool open_file(struct signal_file *file, const char *header_path, struct error *error)
+static bool read_header(const char *path, struct wfdb_header *header, struct error *error)
 {
-    const struct wfdb_signal *signal = file->first;
-    file->format = wfdb_format_find(signal->format, error);
-    if (!file->format)
-        return false;
-    char path[PATH_MAX + sizeof signal->file];
-    int folder_length = signal->file[0] == '/' ? 0 : (int)(basename(header_path) - header_path);
-    text_format(path, sizeof path, "%.*s%s", folder_length, header_path, signal->file);
-    if (!input_file_find(path))
-        return FAIL(error, "its signal file %s is missing", path);
-    file->stream = input_file_open(path, &file->size_bytes, error);
-    if (!file->stream)
-        return false;
-    file->size_bytes = MAX(file->size_bytes - signal->offset_bytes, 0);
-    if (fseeko(file->stream, signal->offset_bytes, SEEK_SET) != 0)
-        return FAIL(error, "cannot seek in %s: %s", path, strerror(errno));
-    return true;
+    AUTO_FREE char *text = input_file_text(path, WFDB_HEADER_SIZE_MAX, error);
+    return text && wfdb_header_parse(text, header, error);
 }
 
-static bool add_signal(struct wfdb *wfdb, const struct wfdb_signal *signal, const char *header_path,
-                       struct error *error)
-{
-    if (signal->samples_per_frame != 1)
-        return FAIL(error, "a signal with several samples a frame cannot be read");
-    if (signal->skew_frames != 0)
-        return FAIL(error, "a signal with a skew cannot be read");
-    struct signal_file *file = wfdb->files;
-    while (file < wfdb->files + wfdb->file_count && strcmp(file->first->file, signal->file) != 0)
-        file++;
-    if (file == wfdb->files + wfdb->file_count) {
-        wfdb->file_count++;
-        file->first = signal;
-        file->signal_count = 1;
-        return open_file(file, header_path, error);
-    }
-    if (file->first + file->signal_count != signal || file->first->format != signal->format)
-        return FAIL(error, "the signals of %s must follow each other in the header, in one format",
-                    signal->file);
-    file->signal_count++;
-    return true;
-}
-
-static int64_t frames_held(const struct signal_file *file)
-{
-    return wfdb_format_samples(file->format, file->size_bytes) / (int64_t)file->signal_count;
-}
-
-/* True when more follows the last whole frame than the padding of its group. */
-static bool ends_inside_frame(const struct signal_file *file)
-{
-    int64_t samples = frames_held(file) * (int64_t)file->signal_count;
-    int64_t group = file->format->group_samples;
-    return file->size_bytes >
-           wfdb_format_bytes(file->format, (samples + group - 1) / group * group);
-}
-
-/* Done at the start, so that no work is spent on a record that cannot be read to its end. */
-static bool measure(struct wfdb *wfdb, struct error *error)
-{
-    int64_t stated = wfdb->header.frame_count;
-    int64_t frames = stated ? stated : INT64_MAX;
-    for (size_t i = 0; i < wfdb->file_count; i++) {
-        const struct signal_file *file = &wfdb->files[i];
-        int64_t held = frames_held(file);
-        if (held < stated)
-            return FAIL(error, "%s is truncated: it holds %" PRId64 " of %" PRId64 " samples",
-                        file->first->file, held, stated);
-        if (!stated && ends_inside_frame(file))
-            return FAIL(error, "%s is truncated: it ends inside a frame", file->first->file);
-        if (held == 0)
-            return FAIL(error, "%s holds no samples", file->first->file);
-        frames = MIN(frames, held);
-    }
-    wfdb->frames_left = frames;
-    for (size_t i = 0; i < wfdb->file_count; i++)
-        wfdb->files[i].samples_unread = frames * (int64_t)wfdb->files[i].signal_count;
-    return true;
-}
-
-static bool load(struct wfdb *wfdb, const char *path, struct recording_info *info,
-                 struct error *error)
+/* A table may lie beside a record of the same name. */
+static bool wfdb_claims(const char *path)
 {
     char header_path[PATH_MAX];
     bool by_signal_file;
-    if (!find_header(path, header_path, &by_signal_file))
-        return FAIL(error, "its header is missing");
-    struct wfdb_header *header = &wfdb->header;
-    AUTO_FREE char *text = input_file_text(header_path, WFDB_HEADER_SIZE_MAX, error);
-    if (!text || !wfdb_header_parse(text, header, error) ||
-        (by_signal_file && !check_names_file(header, header_path, path, error)))
+    struct wfdb_header header;
+    struct error ignored;
+    return find_header(path, header_path, &by_signal_file) &&
+           (!by_signal_file || !csv_reader.claims(path) ||
+            (read_header(header_path, &header, &ignored) && names_file(&header, path)));
+}
+
+static struct signal_layout layout_of(const struct wfdb_header *header)
+{
+    struct signal_layout layout = {.channel_count = header->signal_count};
+    for (size_t i = 0; i < header->signal_count; i++)
+        layout.channels[i] = header->signals[i].channel;
+    channels_tidy_names(&layout);
+    return layout;
+}
+
+static void take_layout(struct wfdb *wfdb, const struct wfdb_header *header, const char *signal)
+{
+    int32_t samples[CHANNELS_MAX] = {0};
+    for (size_t i = 0; i < header->signal_count; i++)
+        samples[i] = header->signals[i].samples_per_frame;
+    wfdb->layout = layout_of(header);
+    wfdb->split = channels_leading_rate(&wfdb->layout, samples, signal);
+    wfdb->layout.rate_hz = wfdb->record.rate_hz * wfdb->split;
+}
+
+static bool read_segment_header(struct wfdb *wfdb, const char *name, char path[PATH_MAX],
+                                struct error *error)
+{
+    text_format(path, PATH_MAX, "%.*s%s" HEADER_EXTENSION, (int)(basename(wfdb->path) - wfdb->path),
+                wfdb->path, name);
+    if (!input_file_find(path))
+        return FAIL(error, "its header %s is missing", path);
+    if (!read_header(path, &wfdb->header, error))
         return false;
-    for (size_t i = 0; i < header->signal_count; i++) {
-        if (!add_signal(wfdb, &header->signals[i], header_path, error))
-            return false;
-        wfdb->sums[i] = header->signals[i].initial_value;
-        info->layout.channels[i] = header->signals[i].channel;
+    if (wfdb->header.segment_count > 0 || wfdb->header.rate_hz != wfdb->record.rate_hz)
+        return FAIL(error, "it must be an ordinary record at %g Hz", wfdb->record.rate_hz);
+    return true;
+}
+
+static bool open_segment(struct wfdb *wfdb, const struct wfdb_segment *entry, struct error *error)
+{
+    char path[PATH_MAX];
+    if (!read_segment_header(wfdb, entry->name, path, error))
+        return false;
+    /* A first segment of no length is a layout: the others then hold any of its signals. */
+    bool by_name = wfdb->segments[0].frame_count == 0;
+    struct signal_layout own = layout_of(&wfdb->header);
+    if (!by_name && own.channel_count != wfdb->layout.channel_count)
+        return FAIL(error, "its signals are not those of the first segment");
+    for (size_t i = 0; i < wfdb->layout.channel_count; i++)
+        wfdb->columns[i] = by_name ? channels_find(&own, wfdb->layout.channels[i].name) : (int)i;
+    wfdb->header.frame_count = entry->frame_count;
+    wfdb->segment = segment_open(&wfdb->header, path, wfdb->split, error);
+    return wfdb->segment != NULL;
+}
+
+static bool next_segment(struct wfdb *wfdb, struct error *error)
+{
+    const struct wfdb_segment *entry = &wfdb->segments[wfdb->next_segment++];
+    segment_close(wfdb->segment);
+    wfdb->segment = NULL;
+    wfdb->frames_left = (int64_t)entry->frame_count * wfdb->split;
+    if (entry->frame_count == 0 || strcmp(entry->name, GAP_NAME) == 0 ||
+        open_segment(wfdb, entry, error))
+        return true;
+    error_prefix(error, "segment %s", entry->name);
+    return false;
+}
+
+/* Opens each once, so that no work is spent on a record that cannot be read to its end. */
+static bool load_segments(struct wfdb *wfdb, const char *signal, int64_t *frame_count,
+                          struct error *error)
+{
+    size_t count = wfdb->record.segment_count;
+    wfdb->segments = wfdb_header_segments(&wfdb->record, error);
+    if (!wfdb->segments)
+        return false;
+    size_t first = 0;
+    while (first + 1 < count && strcmp(wfdb->segments[first].name, GAP_NAME) == 0)
+        first++;
+    char path[PATH_MAX];
+    if (!read_segment_header(wfdb, wfdb->segments[first].name, path, error)) {
+        error_prefix(error, "segment %s", wfdb->segments[first].name);
+        return false;
     }
-    if (!measure(wfdb, error))
+    take_layout(wfdb, &wfdb->header, signal);
+    for (*frame_count = 0; wfdb->next_segment < count; *frame_count += wfdb->frames_left)
+        if (!next_segment(wfdb, error))
+            return false;
+    int64_t held = *frame_count / wfdb->split;
+    if (held == 0 || (wfdb->record.frame_count && held != wfdb->record.frame_count))
+        return FAIL(error, "its segments hold %" PRId64 " samples, and the header states %" PRId64,
+                    held, wfdb->record.frame_count);
+    wfdb->next_segment = 0;
+    return next_segment(wfdb, error);
+}
+
+static bool load(struct wfdb *wfdb, const char *path, const char *signal, int64_t *frame_count,
+                 struct error *error)
+{
+    bool by_signal_file;
+    if (!find_header(path, wfdb->path, &by_signal_file))
+        return FAIL(error, "its header is missing");
+    wfdb->text = input_file_text(wfdb->path, WFDB_HEADER_SIZE_MAX, error);
+    if (!wfdb->text || !wfdb_header_parse(wfdb->text, &wfdb->record, error))
         return false;
-    const char *name = basename(header_path);
-    text_format(info->name, sizeof info->name, "%.*s", (int)(extension_of(name) - name), name);
-    info->layout.rate_hz = header->rate_hz;
-    info->layout.channel_count = header->signal_count;
-    info->frame_count = wfdb->frames_left;
+    if (by_signal_file && !names_file(&wfdb->record, path))
+        return FAIL(error, "not one of the signal files that %s names", wfdb->path);
+    if (wfdb->record.segment_count > 0)
+        return load_segments(wfdb, signal, frame_count, error);
+    take_layout(wfdb, &wfdb->record, signal);
+    wfdb->segment = segment_open(&wfdb->record, wfdb->path, wfdb->split, error);
+    if (!wfdb->segment)
+        return false;
+    *frame_count = wfdb->frames_left = segment_length(wfdb->segment);
     return true;
 }
 
 static void wfdb_close(void *state)
 {
     struct wfdb *wfdb = state;
-    for (size_t i = 0; i < wfdb->file_count; i++)
-        if (wfdb->files[i].stream)
-            fclose(wfdb->files[i].stream);
+    segment_close(wfdb->segment);
+    free(wfdb->segments);
+    free(wfdb->text);
     free(wfdb);
 }
 
-static void *wfdb_open(const char *path, struct recording_info *info, struct error *error)
+static void *wfdb_open(const char *path, const struct recording_options *options,
+                       struct recording_info *info, struct error *error)
 {
     struct wfdb *wfdb = memory_new(1, sizeof *wfdb);
-    if (load(wfdb, path, info, error))
-        return wfdb;
-    wfdb_close(wfdb);
-    return NULL;
+    if (!load(wfdb, path, options->signal, &info->frame_count, error)) {
+        wfdb_close(wfdb);
+        return NULL;
+    }
+    input_file_stem(wfdb->path, info->name, sizeof info->name);
+    info->layout = wfdb->layout;
+    return wfdb;
 }
 
-static bool read_block(struct signal_file *file, struct error *error)
+/* Segments may differ in gain and baseline. */
+static int32_t rescale(int32_t sample, const struct channel *from, const struct channel *to)
 {
-    uint8_t bytes[sizeof file->block];
-    int64_t count = MIN(file->samples_unread, BLOCK_SAMPLES);
-    size_t size = (size_t)wfdb_format_bytes(file->format, count);
-    if (fread(bytes, 1, size, file->stream) != size)
-        return FAIL(error, "cannot read %s: %s", file->first->file,
-                    ferror(file->stream) ? strerror(errno) : "it was truncated while open");
-    file->samples_unread -= count;
-    file->block_count = (size_t)count;
-    file->block_used = 0;
-    wfdb_format_decode(file->format, bytes, file->block_count, file->block);
-    return true;
+    double value = ((double)sample - from->baseline) * (from->uv_per_count / to->uv_per_count);
+    value = round(value) + to->baseline;
+    return sample == SAMPLE_MISSING || fabs(value) > INT32_MAX ? SAMPLE_MISSING : (int32_t)value;
 }
 
-static bool read_frame(struct wfdb *wfdb, int32_t *frame, struct error *error)
+static bool read_arranged(struct wfdb *wfdb, int32_t *frames, size_t count, struct error *error)
 {
-    size_t channel = 0;
-    for (struct signal_file *file = wfdb->files; file < wfdb->files + wfdb->file_count; file++) {
-        for (size_t i = 0; i < file->signal_count; i++, channel++) {
-            if (file->block_used == file->block_count && !read_block(file, error))
-                return false;
-            frame[channel] = file->block[file->block_used++];
-            if (!file->format->differences)
-                continue;
-            if (__builtin_add_overflow(wfdb->sums[channel], frame[channel], &wfdb->sums[channel]))
-                return FAIL(error, "%s is damaged: a sample exceeds 32 bits", file->first->file);
-            frame[channel] = wfdb->sums[channel];
+    int32_t own[ARRANGE_FRAMES * CHANNELS_MAX];
+    if (wfdb->segment && !segment_read(wfdb->segment, own, count, error))
+        return false;
+    for (size_t n = 0; n < count; n++) {
+        for (size_t i = 0; i < wfdb->layout.channel_count; i++) {
+            int column = wfdb->segment ? wfdb->columns[i] : -1;
+            *frames++ = column < 0 ? SAMPLE_MISSING
+                                   : rescale(own[n * wfdb->header.signal_count + (size_t)column],
+                                             &wfdb->header.signals[column].channel,
+                                             &wfdb->layout.channels[i]);
         }
     }
     return true;
-}
-
-/* The block of a lone file already holds frames. Copies up to `most`, and returns how many. */
-static size_t copy_frames(struct wfdb *wfdb, int32_t *frames, size_t most)
-{
-    struct signal_file *file = wfdb->files;
-    if (wfdb->file_count > 1 || file->format->differences)
-        return 0;
-    size_t count = MIN(most, (file->block_count - file->block_used) / file->signal_count);
-    memcpy(frames, file->block + file->block_used, count * file->signal_count * sizeof *frames);
-    file->block_used += count * file->signal_count;
-    return count;
 }
 
 static bool wfdb_read(void *state, int32_t *frames, size_t capacity, size_t *count,
                       struct error *error)
 {
     struct wfdb *wfdb = state;
-    for (*count = 0; *count < capacity && wfdb->frames_left > 0;) {
-        int32_t *next = frames + *count * wfdb->header.signal_count;
-        size_t taken = copy_frames(wfdb, next, capacity - *count);
-        if (taken == 0 && !read_frame(wfdb, next, error))
+    while (wfdb->frames_left == 0 && wfdb->next_segment < wfdb->record.segment_count)
+        if (!next_segment(wfdb, error))
             return false;
-        taken = MAX(taken, 1);
-        *count += taken;
-        wfdb->frames_left -= (int64_t)taken;
-    }
-    return true;
+    if (wfdb->segments)
+        capacity = MIN(capacity, ARRANGE_FRAMES);
+    *count = (size_t)MIN((int64_t)capacity, wfdb->frames_left);
+    wfdb->frames_left -= (int64_t)*count;
+    return wfdb->segments ? read_arranged(wfdb, frames, *count, error)
+                          : segment_read(wfdb->segment, frames, *count, error);
 }
 
 const struct reader wfdb_reader = {wfdb_claims, wfdb_open, wfdb_read, wfdb_close};

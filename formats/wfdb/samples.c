@@ -61,11 +61,7 @@ const struct wfdb_format *wfdb_format_find(int32_t number, struct error *error)
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         if (formats[i].number == number)
             return &formats[i];
-    bool flac = number == 508 || number == 516 || number == 524;
-    error_format(error, "signal format %d%s cannot be read; these can:", (int)number,
-                 flac ? " (FLAC)" : "");
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        text_append(error->message, sizeof error->message, " %d", (int)formats[i].number);
+    error_format(error, "%d is not a WFDB signal format", (int)number);
     return NULL;
 }
 

@@ -1,5 +1,6 @@
 unit_tests += {
   'formats/channel': [formats],
+  'formats/csv': [formats],
   'formats/recording': [formats],
   'formats/wfdb_header': [formats],
   'formats/wfdb_samples': [formats],

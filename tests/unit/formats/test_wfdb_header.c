@@ -55,7 +55,7 @@ TEST(a_fault_is_named_with_its_line)
     static const char *const cases[][2] = {
         {"# nothing\n", "empty"},
         {"time,mV\n", "line 1: not a WFDB header"},
-        {"rec/2 7 125\n", "several segments"},
+        {"rec/0 7 125\n", "number of segments"},
         {"rec 0 250\n", "no signals"},
         {"rec 17 250\n", "limit of 16"},
         {"rec 1 0\n", "above 0"},

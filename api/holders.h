@@ -12,10 +12,10 @@ struct holder_change {
     struct error refusal; /* when it is not done */
 };
 
-void holder_create(struct db *db, void *change);
-void holder_remove(struct db *db, void *change);
+void holder_create(struct db *db, void *argument);
+void holder_remove(struct db *db, void *argument);
 /* Gives an account the holder's `password_hash`, and ends all its sessions. */
-void holder_reset_password(struct db *db, void *change);
+void holder_reset_password(struct db *db, void *argument);
 
 /* Reads when a token is to expire: a time to come, or a number of days or hours as in "90d". */
 bool holder_read_expiry(const char *text, int64_t *expires_us, struct error *error) MUST_USE;

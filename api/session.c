@@ -9,7 +9,7 @@
 #include "formats/json_records.h"
 
 /* A long shift. */
-#define SESSION_US (12 * 3600 * US_PER_S)
+#define SESSION_US (US_PER_S * 3600 * 12)
 
 /* A password on its way to being proved, and what is then done with it. */
 struct proof {

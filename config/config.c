@@ -123,7 +123,8 @@ static struct config *load(const char *path, const struct driver_spec *const *dr
         .config = config, .folder = folder, .drivers = drivers, .defaults = thresholds_nominal()};
     if (folder && document_parse(&document, text, &reader.line, error) &&
         check_headings(&reader, &document, error) &&
-        read_single_sections(&reader, &document, error) && (!drivers || read_devices(&reader, &document, error)))
+        read_single_sections(&reader, &document, error) &&
+        (!drivers || read_devices(&reader, &document, error)))
         return config;
     if (reader.line > 0)
         error_prefix(error, "%s:%d", path, reader.line);

@@ -99,8 +99,8 @@ void holders_set_password(struct db *db, const char *name, const char *hash, int
 void holders_each(struct db *db, enum holder_kind kind,
                   void (*visit)(void *, const struct holder *), void *context)
 {
-    AUTO_ROWS rows = SQL_QUERY(db, SELECT_HOLDERS " WHERE kind = ? ORDER BY id",
-                               TEXT(holder_kind_names[kind]));
+    AUTO_ROWS rows =
+        SQL_QUERY(db, SELECT_HOLDERS " WHERE kind = ? ORDER BY id", TEXT(holder_kind_names[kind]));
     while (sql_next(&rows)) {
         struct holder holder = read_holder(&rows);
         visit(context, &holder);

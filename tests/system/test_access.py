@@ -141,9 +141,10 @@ def test_an_admin_manages_accounts_and_tokens_which_share_their_names(gateway, a
 
 def test_the_commands_pass_over_a_fault_in_a_device(gateway):
     gateway.settings["device chest"] = {"driver": "none-such"}
-    made = gateway.cli("token", "create", "x", "--role", "viewer", "--expires", "2999-06-15T12:00:00Z")
-    assert made.returncode == 0 and "2999-06-1" in gateway.cli("token", "list").stdout
-    assert gateway.cli("token", "create", "y", "--role", "viewer", "--expires", "90").returncode == 2
+    create = "token", "create", "x", "--role", "viewer", "--expires"
+    assert gateway.cli(*create, "90").returncode == 2
+    assert gateway.cli(*create, "2999-06-15T12:00:00Z").returncode == 0
+    assert "2999-06-1" in gateway.cli("token", "list").stdout
     assert "at least 10" in account(gateway, "create", "y", "--role", "admin", typed="x\n").stderr
 
 

@@ -85,7 +85,8 @@ TEST(changes_follow_their_commits_and_not_the_clock)
     changes_add(db, &(struct change){0, 5, "episode", "b", "[]"});
     changes_each(db, (struct change_filter){0}, &(struct page){.limit = 9}, note_change, seen);
     expect_seen("1 alert a {};2 episode b [];");
-    changes_each(db, (struct change_filter){0}, &(struct page){.after = 1, .limit = 9}, note_change, seen);
+    changes_each(db, (struct change_filter){0}, &(struct page){.after = 1, .limit = 9}, note_change,
+                 seen);
     expect_seen("2 episode b [];");
     assert_int_equal(changes_last(db), 2);
 

@@ -38,7 +38,8 @@ static void write_table(uint64_t *seed, double rate_hz, int32_t *samples_uv, siz
     length = (size_t)snprintf(text, sizeof text, "%s%sTIME_S%cecg_mV%s",
                               random_between(seed, 0, 1) ? "Ward 3" : "", end, delimiter, end);
     size_t gap = (size_t)random_between(seed, 5, FRAMES_MAX);
-    size_t gap_end = MIN(gap + (size_t)random_between(seed, 1, 50), count - 1);
+    size_t gap_length = (size_t)random_between(seed, 1, 50);
+    size_t gap_end = MIN(gap + gap_length, count - 1);
     for (size_t i = 0; i < count; i++) {
         bool lost = i >= gap && i < gap_end;
         samples_uv[i] = lost ? SAMPLE_MISSING : (int32_t)random_between(seed, -5000, 5000);

@@ -44,7 +44,7 @@ need() {
 
 # Installs what package-lock.json lists, unless it is there. Any Node.js on PATH will do.
 need_node_modules() {
-    command -v node >/dev/null && command -v npm >/dev/null || need nodejs npm
+    if ! command -v node >/dev/null || ! command -v npm >/dev/null; then need nodejs npm; fi
     ! cmp -s package-lock.json node_modules/.installed || return 0
     echo "Installing into node_modules/ what package.json lists" >&2
     npm ci --no-audit --no-fund >&2

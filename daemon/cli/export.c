@@ -64,7 +64,7 @@ static bool download(const struct invocation *invocation, const char *device, js
     bool done = client_download(&client, &request, error);
     if (output->path && close(output->file) != 0 && done)
         done = cannot_write(output, error);
-    if (!done && output->created)
+    if (!done && output->path && output->created)
         unlink(output->path);
     return done;
 }

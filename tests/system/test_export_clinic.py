@@ -25,7 +25,8 @@ def test_an_interrogation(gateway, pacemaker):
     simulator = pacemaker(f"{LINK} --set mode=DDD --set lrl=70")
     gateway.start()
     name_patient(gateway)
-    wait_for(lambda: len(gateway.items("devices/pacemaker/markers")) > 4, "paces")
+    since = ask(gateway)["time"]
+    wait_for(lambda: len(gateway.items("devices/pacemaker/markers", from_=since)) > 4, "paces")
     gateway.wait_samples("pacemaker", 1)
     last = ask(gateway)
     simulator.stop()

@@ -110,6 +110,9 @@ def tour_pacemaker(gateway):
     for route in "markers", "interrogations", "settings/history":
         wait_items(gateway, f"devices/pacemaker/{route}", **RANGE)
     assert gateway.get("devices/pacemaker/histograms", **RANGE)["histogram"]
+    gateway.get("devices/pacemaker/export", format="hl7")
+    for format in "edf", "wfdb", "csv", "fhir":
+        gateway.get("devices/chest/export", format=format, channel="ecg")
 
 
 def tour_stream(gateway, description):

@@ -1,6 +1,9 @@
+subdir('dashboard')
+
 # Served as they are, with no token: the URL's path, the content type, and the file.
 served = [
   ['/api/v1/openapi.yaml', 'application/yaml', files('openapi.yaml')],
+  dashboard_served,
 ]
 embedded = custom_target(output: 'embedded_files.c', capture: true,
   command: [find_program('../scripts/embed.sh'), served])

@@ -124,6 +124,7 @@ static enum MHD_Result send_response(struct server *server, struct MHD_Connectio
     MHD_add_response_header(reply, MHD_HTTP_HEADER_CONTENT_TYPE, response.content_type);
     MHD_add_response_header(reply, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
     MHD_add_response_header(reply, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
+    MHD_add_response_header(reply, "Content-Security-Policy", CONTENT_SECURITY_POLICY);
     if (*response.file_name) {
         char disposition[2 * sizeof response.file_name];
         text_format(disposition, sizeof disposition, "attachment; filename=\"%s\"",

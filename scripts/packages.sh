@@ -8,6 +8,7 @@ DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
 TEST_PACKAGES=(python3-biosig biosig-tools python3-hl7
     libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
     dbus-daemon python3-dbus python3-gi python3-prometheus-client python3-pytest-xdist
+    chromium chromium-driver python3-selenium
     python3-jsonschema python3-yaml)
 BENCH_PACKAGES=(python3 time valgrind)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)

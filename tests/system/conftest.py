@@ -90,9 +90,29 @@ def subscriber(broker):
     return broker.subscribe()
 
 
+@pytest.fixture(scope="session")
+def chromium():
+    """Imported late, since the tests in a virtual machine share this file and lack Selenium."""
+    from browser import start_chromium
+    driver = start_chromium()
+    yield driver
+    driver.quit()
+
+
+@pytest.fixture
+def browser(request, chromium, gateway, tmp_path):
+    """A new tab. An error in its console fails the test."""
+    from browser import Browser
+    made = request.node.browser = Browser(chromium, gateway, tmp_path / "downloads")
+    yield made
+    made.close()
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
-    """Shows the daemon's log with a failure."""
+    """Shows the daemon's log, and the page's text, with a failure."""
     report = (yield).get_result()
     if report.failed and hasattr(item, "gateway"):
         report.sections.append(("pacegated's log", item.gateway.log()))
+    if report.failed and report.when == "call" and hasattr(item, "browser"):
+        report.sections.append(("the page", item.browser.text()))

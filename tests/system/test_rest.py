@@ -91,7 +91,7 @@ def test_other_refusals_say_why(gateway, chest):
     assert "'nobody'" in problem(gateway.request("GET", "devices/nobody/beats"), 404)
     assert "'0'" in problem(gateway.request("GET", "alerts/0"), 404)
     assert "'0'" in problem(gateway.ack({"id": "0"}), 404)
-    for path in ["nothing", "/", "devices/", "devices/%ff", "devices/" + "x" * 500]:
+    for path in ["nothing", "/nothing", "devices/", "devices/%ff", "devices/" + "x" * 500]:
         assert problem(gateway.request("GET", path), 404)
     reply = gateway.request("DELETE", "devices/chest", "admin")
     assert problem(reply, 405) and reply.headers["Allow"] == "GET"

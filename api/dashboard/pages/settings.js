@@ -1,0 +1,83 @@
+// The patient, the thresholds, and who may come in.
+import { call, get, list, may, route } from '../api.js';
+import { card, field, fill, form, h, loader, select, table } from '../dom.js';
+import { gateway } from '../gateway.js';
+import { DAY, dateTime, iso } from '../time.js';
+import { title } from '../words.js';
+
+const ROLES = ['viewer', 'clinician', 'admin'];
+const PATIENT_FIELDS = [['given_name', 'Given name', 'text'], ['family_name', 'Family name', 'text'],
+  ['birth_date', 'Date of birth', 'date'], ['id', 'Clinic’s number', 'text']];
+/** @type {[number, string][]} */
+const LIFETIMES = [[0, 'Never'], [30, 'In 30 days'], [365, 'In a year']];
+
+/** @param {boolean} editable @param {string} label @param {HTMLElement[]} fields */
+const editor = (editable, label, fields) => [h('fieldset', { class: 'fields', disabled: !editable }, fields),
+  editable && h('div', {}, h('button', { class: 'primary' }, label))];
+
+/** @param {boolean} editable */
+const patient = (editable) => loader(async () => {
+  const details = await get('/patient');
+  return form(async (values) => {
+    await call('PUT', '/patient', Object.fromEntries(Object.entries(values).map(([name, text]) => [name, text || null])));
+    return 'Saved.';
+  }, editor(editable, 'Save patient', [
+    ...PATIENT_FIELDS.map(([name, label, type]) => field(label, h('input', { name, type, value: details[name] }))),
+    field('Sex', select({ name: 'sex' }, [['', 'Not given'], 'female', 'male', 'other', 'unknown'], details.sex ?? ''))]));
+}).element;
+
+/** @param {string} device @param {boolean} editable */
+function thresholds(device, editable) {
+  const path = route`/devices/${device}/thresholds`;
+  return h('details', {}, h('summary', {}, device), loader(async () => {
+    /** @type {{name: string, value: number, default: number, min: number, max: number}[]} */
+    let items = await list(path);
+    return form(async (values) => {
+      const changed = items.filter(({ name, value }) => values[name] !== String(value));
+      items = (await call('PATCH', path, Object.fromEntries(changed.map(({ name }) => [name, values[name] ? Number(values[name]) : null])))).items;
+      return 'Saved. An empty field goes back to the value in the settings file.';
+    }, editor(editable, 'Save thresholds', items.map((item) => field(`${title(item.name)}, ${item.min}–${item.max}`,
+      h('input', { name: item.name, type: 'number', step: 'any', value: item.value, placeholder: item.default, min: item.min, max: item.max })))));
+  }).element);
+}
+
+/** @param {string} label @param {string} name @param {string} autocomplete */
+const passwordField = (label, name, autocomplete) => field(label, h('input', { name, type: 'password', required: true, autocomplete }));
+
+const password = () => form((values) => call('POST', '/session/password', values).then(() => 'Changed.'),
+  h('div', { class: 'row bottom' }, passwordField('Present password', 'current', 'current-password'),
+    passwordField('New password', 'new', 'new-password'), h('button', {}, 'Change password')));
+
+/**
+ * Accounts or tokens: the list, each with a way to end it, and a form for another.
+ * @param {'accounts' | 'tokens'} kind @param {HTMLElement} extra the form's own field
+ * @param {(values: Record<string, string>) => Promise<string>} create
+ */
+function holders(kind, extra, create) {
+  const verb = kind === 'tokens' ? 'Revoke' : 'Remove';
+  /** @type {ReturnType<typeof loader>} */
+  const rows = loader(async () => table(['Name', 'Role', kind === 'tokens' ? 'Expires' : 'Created', 'Action'], (await list(`/${kind}`)).map((holder) => {
+    const time = kind === 'tokens' ? holder.expires : holder.created;
+    return [holder.name, holder.role, time ? dateTime(time) : 'Never', form(async () => {
+      if (confirm(`${verb} ${holder.name}?`)) await call('DELETE', route`/${kind}/${holder.name}`).then(rows.reload);
+    }, h('div', {}, h('button', { class: 'danger', 'aria-label': `${verb} ${holder.name}` }, verb)))];
+  }), 'None.'));
+  return [rows.element, form((values) => create(values).finally(rows.reload), h('div', { class: 'row bottom' },
+    field('Name', h('input', { name: 'name', required: true, autocomplete: 'off' })), field('Role', select({ name: 'role' }, ROLES)), extra,
+    h('button', {}, kind === 'tokens' ? 'Create token' : 'Add account')))];
+}
+
+/** @param {import('../types.js').Visit} visit */
+export function settingsPage({ root, identity }) {
+  const clinician = may(identity, 'clinician');
+  fill(root, h('h1', {}, 'Settings'), card('Patient', patient(clinician)),
+    card('Alert thresholds', gateway.devices.filter(({ state }) => state !== 'removed').map(({ id }) => thresholds(id, clinician))),
+    identity.kind === 'account' && card('Your password', password()),
+    may(identity, 'admin') && [
+      card('Accounts for people', holders('accounts', passwordField('Password', 'password', 'new-password'),
+        (values) => call('POST', '/accounts', values).then(() => 'Added.'))),
+      card('Tokens for programs', holders('tokens', field('Expires', select({ name: 'days' }, LIFETIMES)), async ({ name, role, days }) => {
+        const made = await call('POST', '/tokens', { name, role, expires: Number(days) ? iso(gateway.now() + Number(days) * DAY) : null });
+        return `Copy it now, since it is not shown again: ${made.token}`;
+      }))]);
+}

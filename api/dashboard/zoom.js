@@ -1,0 +1,127 @@
+// One channel at any scale, from a day down to one beat. It redraws at once from what it holds,
+// and then fetches the detail for the new view.
+import { get, list, route } from './api.js';
+import { begin, colour, keepDrawn } from './canvas.js';
+import { AXIS_PX, drawTimeAxis } from './chart.js';
+import { h, problem, update } from './dom.js';
+import { beatLabel, drawLabels, drawRuns, laneOf } from './paper.js';
+import { SECOND, clock, duration, iso } from './time.js';
+
+const HEIGHT_PX = 240;
+const LEAST_MS = SECOND;
+const SAMPLES_UP_TO_MS = 30 * SECOND;
+const SETTLE_MS = 60;
+
+/**
+ * @typedef {[number, number]} Span
+ * @typedef {{span: Span, mv: number[], runs: import('./paper.js').Run[],
+ *   bars: [number, number][], labels: import('./paper.js').Label[]}} Layer
+ */
+
+/** @param {string} device @param {string} channel @param {Span} span @param {number} width @returns {Promise<Layer>} */
+async function fetchLayer(device, channel, span, width) {
+  const range = route`from=${iso(span[0])}&to=${iso(span[1])}`;
+  const path = route`/devices/${device}/waveform?channel=${channel}&` + range;
+  if (span[1] - span[0] <= SAMPLES_UP_TO_MS) {
+    const [waveform, beats] = await Promise.all([get(path), list(route`/devices/${device}/beats?` + range)]);
+    const { runs } = laneOf(waveform);
+    return { span, runs, mv: runs.flatMap((run) => run.mv), bars: [], labels: beats.map(beatLabel) };
+  }
+  /** @type {import('./types.js').Envelope} */
+  const envelope = await get(`${path}&width=${Math.round(width)}`);
+  /** @param {number | null} count */
+  const mvOf = (count) => ((count ?? NaN) - envelope.baseline) * envelope.uv_per_count / 1000;
+  const bars = envelope.min.map((least, i) => /** @type {Span} */ ([mvOf(least), mvOf(envelope.max[i])]));
+  return { span, runs: [], mv: bars.flat().filter(Number.isFinite), bars, labels: [] };
+}
+
+/** @param {CanvasRenderingContext2D} pen @param {Layer} layer @param {(time: number) => number} xOf */
+function drawLayer(pen, layer, xOf) {
+  const sorted = Float32Array.from(layer.mv).sort();
+  const spare = layer.bars.length ? Math.floor(sorted.length / 100) : 0;
+  const low = sorted[spare] ?? 0;
+  const high = Math.max(sorted[sorted.length - 1 - spare] ?? 0, low + 1);
+  /** @param {number} mv */
+  const yOf = (mv) => 24 + (HEIGHT_PX - 52) * Math.max(0, Math.min(1, (high - mv) / (high - low)));
+  pen.textAlign = 'right';
+  pen.fillStyle = colour('soft');
+  for (const mv of sorted.length ? [low, high] : []) pen.fillText(mv.toFixed(Math.abs(mv) < 100 ? 1 : 0), AXIS_PX - 6, yOf(mv) + 4);
+  pen.fillText('mV', AXIS_PX - 6, HEIGHT_PX / 2);
+  pen.save();
+  pen.beginPath();
+  pen.rect(AXIS_PX, 0, pen.canvas.width, HEIGHT_PX);
+  pen.clip();
+  pen.fillStyle = colour('soft');
+  const barPx = (xOf(layer.span[1]) - xOf(layer.span[0])) / layer.bars.length;
+  layer.bars.forEach(([least, most], i) =>
+    pen.fillRect(xOf(layer.span[0]) + barPx * i, yOf(most), barPx + 0.3, Math.max(yOf(least) - yOf(most), 1)));
+  drawRuns(pen, layer.runs, xOf, yOf);
+  drawLabels(pen, layer.labels, xOf);
+  pen.restore();
+}
+
+/** @param {{device: string, channel: string, whole: Span, signal: AbortSignal}} subject */
+export function zoomView({ device, channel, whole, signal }) {
+  const canvas = h('canvas', { class: 'pannable', tabindex: 0, role: 'img',
+    'aria-label': `Signal of ${channel}. Plus and minus zoom, and the arrows move.` });
+  const caption = h('span', { class: 'soft small', role: 'status' });
+  let view = whole, timer = 0, dragX = NaN;
+  /** @type {Layer[]} the whole, then the latest detail */
+  const layers = [];
+  const plotPx = () => element.clientWidth - AXIS_PX;
+  /** @param {number} x */
+  const timeAt = (x) => view[0] + (view[1] - view[0]) * (x - AXIS_PX) / plotPx();
+
+  function draw() {
+    const pen = begin(canvas, element.clientWidth, HEIGHT_PX);
+    drawTimeAxis(pen, view, element.clientWidth, HEIGHT_PX);
+    const layer = layers.findLast(({ span }) => span[0] < view[1] && span[1] > view[0]
+      && span[1] - span[0] > (view[1] - view[0]) / 4);
+    if (layer) drawLayer(pen, layer, (time) => AXIS_PX + plotPx() * (time - view[0]) / (view[1] - view[0]));
+    const empty = layer?.span === view && layer.mv.length === 0;
+    update(caption, `${clock(view[0])} to ${clock(view[1])} · ${duration(view[1] - view[0])}${empty ? ' · no signal' : ''}`);
+  }
+
+  /** @param {Span} span */
+  function show([from, to]) {
+    const length = Math.max(LEAST_MS, Math.min(to - from, whole[1] - whole[0]));
+    const start = Math.max(whole[0], Math.min((from + to - length) / 2, whole[1] - length));
+    const wanted = view = [start, start + length];
+    draw();
+    clearTimeout(timer);
+    timer = setTimeout(() => fetchLayer(device, channel, wanted, plotPx()).then((layer) => {
+      if (wanted !== view && layers.length) return;
+      layers[Math.min(layers.length, 1)] = layer;
+      draw();
+    }, (error) => update(caption, problem(error))), SETTLE_MS);
+  }
+
+  /** @param {number} factor @param {number} [about] */
+  const zoom = (factor, about = (view[0] + view[1]) / 2) =>
+    show([about + (view[0] - about) * factor, about + (view[1] - about) * factor]);
+  /** @param {number} part of the view */
+  const pan = (part) => show([view[0] + (view[1] - view[0]) * part, view[1] + (view[1] - view[0]) * part]);
+  /** @type {[string, string, () => void][]} */
+  const controls = [['Zoom in', '+', () => zoom(1 / 4)], ['Zoom out', '-', () => zoom(4)],
+    ['Earlier', 'ArrowLeft', () => pan(-0.5)], ['Later', 'ArrowRight', () => pan(0.5)], ['Whole day', 'Home', () => show(whole)]];
+
+  canvas.addEventListener('keydown', (event) => {
+    const control = controls.find(([, key]) => key === event.key);
+    if (control) event.preventDefault();
+    control?.[2]();
+  });
+  canvas.addEventListener('wheel', (event) => {
+    event.preventDefault();
+    zoom(Math.exp(event.deltaY / 250), timeAt(event.offsetX));
+  }, { passive: false });
+  canvas.addEventListener('dblclick', (event) => zoom(1 / 8, timeAt(event.offsetX)));
+  canvas.addEventListener('pointerdown', (event) => { dragX = event.clientX; });
+  canvas.addEventListener('pointermove', (event) => {
+    if (event.buttons && Number.isFinite(dragX)) pan((dragX - event.clientX) / plotPx());
+    dragX = event.buttons ? event.clientX : NaN;
+  });
+  const element = h('div', { class: 'stack' }, h('div', { class: 'row spread' },
+    h('div', { class: 'row' }, controls.map(([label, , onclick]) => h('button', { type: 'button', onclick }, label))), caption), canvas);
+  keepDrawn(element, signal, () => show(view));
+  return { element, show };
+}

@@ -6,7 +6,7 @@
 /* A battery counts as charged this far above its threshold, since its reading wavers. */
 #define CHARGE_MARGIN_PERCENT 5
 #define FULL_PERCENT 100
-/* A signal is readable again after this long, so that a lull in the noise does not end the alert. */
+/* A signal is readable again after this long, so that a lull does not end the alert. */
 #define READABLE_US (10 * US_PER_S)
 
 /* Ends a technical condition with new words, since the former ones say that it lasts. Its length is

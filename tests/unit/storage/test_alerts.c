@@ -95,7 +95,6 @@ static void reminds_of_a_resolved_alert_three_times(void **state)
     (void)state;
     const int64_t interval_us = 900 * US_PER_S;
     struct condition pause = {.severity = SEVERITY_RED, .present = true, .started_us = T0_US};
-    struct alert alert;
     int64_t now_us = T0_US;
     assert_true(alerts_apply(db, "chest", &pause, now_us, &alert));
     assert_false(alerts_remind(db, interval_us, now_us + interval_us - 1, &alert));
@@ -111,7 +110,6 @@ static void a_clock_set_back_ends_a_snooze(void **state)
 {
     (void)state;
     struct condition pause = {.severity = SEVERITY_RED, .present = true, .started_us = T0_US};
-    struct alert alert;
     assert_true(alerts_apply(db, "chest", &pause, T0_US, &alert));
     assert_true(alerts_snooze(db, &alert, US_PER_S, T0_US));
     assert_false(alerts_end_snooze(db, T0_US + US_PER_S - 1, &alert));

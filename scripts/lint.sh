@@ -36,9 +36,17 @@ tidy() {
     return "$status"
 }
 
+# A module's types depend on the others', so all are checked whichever are named.
+# shellcheck disable=SC2317  # called through check
+tsc() {
+    node_modules/.bin/tsc --project tsconfig.json
+}
+
 check '\.[ch]$' clang-format --dry-run --Werror
 check '\.c$' tidy
 check '(^|/)run$|\.sh$' shellcheck --external-sources
 check '\.py$' /usr/bin/flake8
 check '^(deploy|scripts|training)/.*\.py$' /usr/bin/mypy --cache-dir build/mypy
+check '\.m?js$' node_modules/.bin/eslint --max-warnings 0
+check '^api/dashboard/.*\.js$' tsc
 exit "$failed"

@@ -127,7 +127,7 @@ static bool add_signal(const struct csv_table *table, size_t column,
         return FAIL(error, "no ECG by name or unit; if '%s' is one, give its unit, as in --unit mV",
                     heading->name);
     return FAIL(error, "it names no unit for its samples; give one, as in --unit mV%s",
-                table->rate_hz || options->rate_hz || columns->time_unit_s
+                table->rate_hz > 0 || options->rate_hz > 0 || columns->time_unit_s > 0
                     ? ""
                     : ", and the rate, as in --rate 250");
 }

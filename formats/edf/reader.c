@@ -9,6 +9,7 @@
 
 #include "core/memory.h"
 #include "formats/channel.h"
+#include "formats/edf/transducer.h"
 #include "formats/input_file.h"
 
 #define EDF_MARK "0       "
@@ -31,6 +32,7 @@ struct edf {
     size_t channel_count;
     int signals[CHANNELS_MAX];            /* each channel's number in the file */
     int32_t record_samples[CHANNELS_MAX]; /* in one data record */
+    int32_t missing[CHANNELS_MAX];        /* the value that marks a gap */
     int *samples[CHANNELS_MAX];
     int32_t record_frames, phase;
     int64_t records_left;
@@ -94,7 +96,7 @@ static struct channel channel_of(struct edf_param_struct *signal)
 /* Most EDF files hold an EEG, whose labels are countless: an ECG has to say that it is one. */
 static bool says_ecg(const struct edf_param_struct *signal)
 {
-    return channel_names_heart(signal->label) || strcasestr(signal->transducer, "ecg");
+    return channel_names_heart(signal->label) || strcasestr(signal->transducer, EDF_TRANSDUCER_ECG);
 }
 
 static bool is_named(const struct channel *channel, const char *signal)
@@ -122,6 +124,8 @@ static bool choose_channels(struct edf *edf, struct edf_hdr_struct *header, cons
         size_t at = edf->channel_count++;
         layout->channels[at] = channel;
         edf->signals[at] = i;
+        edf->missing[at] =
+            strstr(signal->transducer, EDF_TRANSDUCER_GAPS) ? signal->dig_min : SAMPLE_MISSING;
         edf->record_samples[at] = signal->smp_in_datarecord;
         edf->samples[at] = memory_new((size_t)signal->smp_in_datarecord, sizeof(int));
     }
@@ -201,9 +205,11 @@ static bool edf_read(void *state, int32_t *frames, size_t capacity, size_t *coun
             break;
         if (edf->phase == edf->record_frames && !read_record(edf, error))
             return false;
-        for (size_t i = 0; i < edf->channel_count; i++)
-            *frames++ =
+        for (size_t i = 0; i < edf->channel_count; i++) {
+            int sample =
                 edf->samples[i][(int64_t)edf->phase * edf->record_samples[i] / edf->record_frames];
+            *frames++ = sample == edf->missing[i] ? SAMPLE_MISSING : sample;
+        }
     }
     return true;
 }

@@ -8,6 +8,7 @@
 #include <time.h>
 
 #include "core/memory.h"
+#include "formats/edf/transducer.h"
 #include "formats/export/signal_files.h"
 
 #define HEADER_BYTES 256
@@ -118,6 +119,8 @@ static bool scale_signal(struct edf *edf, size_t index)
         signal->offset = offset;
         signal->missing = (int32_t)(low - offset);
         text_copy(signal->fields[FIELD_LABEL], TEXT_WIDTH, channel->name);
+        text_format(signal->fields[FIELD_TRANSDUCER], TEXT_WIDTH, "%s" EDF_TRANSDUCER_GAPS,
+                    channel->kind == CHANNEL_ECG ? EDF_TRANSDUCER_ECG "; " : "");
         text_copy(signal->fields[FIELD_UNIT], TEXT_WIDTH, units[i].name);
         set_integer(signal, FIELD_DIGITAL_MIN, low - offset);
         set_integer(signal, FIELD_DIGITAL_MAX, high - offset);

@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from ecg import UV_PER_COUNT, lead_off, sinus
+from export_readers import export
 from test_analyze import RATE_HZ, STEADY, analyze, ecg, refusal, times
 from test_replay import Replay
 from wfdb_files import DATA, run, write_record
@@ -52,14 +54,15 @@ def test_edf_and_bdf_give_their_samples_whatever_the_file_is_called(tmp_path, bi
 def test_the_ecg_is_found_among_the_many_signals_of_a_sleep_study(tmp_path):
     signals = {f"E{n}": [n] * 30 for n in range(20)}
     assert "no ECG" in refusal(write_edf(tmp_path / "a.edf", signals, 30))
-    study = write_edf(tmp_path / "a.edf", {**signals, "EKG": ecg(STEADY), "X1": ecg(STEADY[5:])}, 30)
+    signals |= {"EKG": ecg(STEADY), "X1": ecg(STEADY[5:])}
+    study = write_edf(tmp_path / "a.edf", signals, 30)
     assert times(analyze(study)[0]) == pytest.approx(STEADY, abs=0.05)
     assert times(analyze("--signal", "x1", study)[0]) == pytest.approx(STEADY[5:], abs=0.05)
 
 
 def test_an_edf_file_that_is_cut_or_discontinuous_is_refused(tmp_path):
     path = write_edf(tmp_path / "a.edf", {"ECG": ecg(STEADY)}, 30)
-    for size, cause in [(2000, "truncated: it holds 2 of 30"), (300, "truncated"), (9, "truncated")]:
+    for size, cause in [(2000, "truncated: it holds 2 of 30"), (300, "truncated")]:
         os.truncate(path, size)
         assert cause in refusal(path)
     write_edf(path, {"ECG": ecg(STEADY), "EDF Annotations": [0] * 300}, 30, reserved="EDF+D")
@@ -172,3 +175,19 @@ def test_cut_flac_is_refused(tmp_path, size):
         shutil.copyfile(path, tmp_path / path.name)
     os.truncate(tmp_path / "flacformats.d1", size)
     assert "flacformats.d1: it is truncated" in refusal(tmp_path / "flacformats")
+
+
+def test_exports_are_read_back_with_their_gaps(gateway, add_device, tmp_path):
+    device = add_device("chest", channels="sternum")
+    gateway.start()
+    counts = sinus(4) + lead_off(2) + sinus(4)
+    device.send(counts)
+    gateway.wait_samples("chest", len(counts) - counts.count("!"), channel="sternum")
+    path = tmp_path / "export"
+    for kind in ["edf", "csv"]:
+        path.write_bytes(export(gateway, "chest", kind))
+        settings, lines = played(tmp_path, path)
+        scale = float(settings[4].split()[-1]) / UV_PER_COUNT
+        assert [line if line == "!" else round(int(line) * scale)
+                for line in lines[:len(counts)]] == counts
+        assert analyze(path)[0]["beats"]

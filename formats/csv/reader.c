@@ -119,7 +119,9 @@ static bool next_row(struct csv *csv, struct error *error)
             continue;
         struct csv_row cells;
         csv_split(lines->text, csv->table.delimiter, &cells);
-        bool comment = lines->text[0] == '#';
+        /* A spreadsheet's errors, such as #DIV/0! and #NAME?, stand where a value was. */
+        bool comment =
+            lines->text[0] == '#' && strcspn(lines->text, "!?") >= strcspn(lines->text, " ");
         if ((comment || starts_with_letter(lines->text)) && !csv_row_is_data(&cells))
             words_line = words_line || comment ? words_line : lines->number;
         else if (words_line)

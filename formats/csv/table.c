@@ -93,10 +93,16 @@ static char find_delimiter(const struct preview *preview)
 static size_t find_first_row(const struct preview *preview, char delimiter)
 {
     size_t run = 0;
+    size_t first = 0;
     for (size_t i = 0; i < preview->count; i++) {
-        run = is_data(preview->lines[i], delimiter) ? run + 1 : 0;
+        if (run == 0)
+            first = i;
+        if (is_data(preview->lines[i], delimiter))
+            run++;
+        else if (preview->lines[i][0] != '#')
+            run = 0;
         if (run == START_ROWS)
-            return i + 1 - run;
+            return first;
     }
     return preview->count;
 }

@@ -109,8 +109,8 @@ def test_a_missing_rate_or_unit_is_asked_for(tmp_path):
      ["-15", "22", "31"]),
     ("sep=;\r\nRuhe\r\n;\r\nZEIT (MS);EKG (µV);\r\n0;1,5;\r\n4;;\r\n8;−2;\r\n;\r\nEnde", "utf-16",
      ["15", "!", "-20"]),
-    ("'Elapsed time','I','V'\n'seconds','mV','mV'\n0,1,2\n# sat up!\n0.004,NaN,4\n0.008,5,6", "utf-8-sig",
-     ["1,2", "!,4", "5,6"]),
+    ("'Elapsed time','I','V'\n'seconds','mV','mV'\n0,1,2\n# sat up!\n0.004,NaN,4\n0.008,5,6",
+     "utf-8-sig", ["1,2", "!,4", "5,6"]),
     ('"t (s)","ecg (uV)"\n"0,000","1.000,5"\n"0,004","2"\n"0,008","3e1"\n', "utf-8",
      ["10005", "20", "300"]),
 ])

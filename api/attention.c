@@ -95,6 +95,7 @@ void attention_remind(struct db *db, const struct feed *feed, int64_t now_us)
         feed_alert(db, feed, &alert);
     if (held_up || feed->remind_us == 0)
         return;
-    for (int i = 0; i < REMINDERS_AT_ONCE && alerts_remind(db, feed->remind_us, now_us, &alert); i++)
+    for (int i = 0; i < REMINDERS_AT_ONCE && alerts_remind(db, feed->remind_us, now_us, &alert);
+         i++)
         feed_alert(db, feed, &alert);
 }

@@ -10,7 +10,7 @@
 #define FIELD(name) #name, offsetof(struct patient, name), sizeof(((struct patient *)0)->name)
 #define EARLIEST_BIRTH "1900-01-01"
 /* East of Greenwich it is already tomorrow. */
-#define ZONE_LEAD_US (14 * 3600 * US_PER_S)
+#define ZONE_LEAD_US (US_PER_S * 14 * 3600)
 
 static bool is_birth_date(const char *text)
 {
@@ -76,12 +76,14 @@ static bool take_field(const char *name, const json_t *value, struct patient *pa
     if (field->is_valid && !(fits && (!*given || field->is_valid(given))))
         return FAIL(error, "%s: it must be %s; or null", name, field->rule);
     if (!fits)
-        return FAIL(error, "%s: it must be text of up to %zu bytes, or null", name, field->size - 1);
+        return FAIL(error, "%s: it must be text of up to %zu bytes, or null", name,
+                    field->size - 1);
     char *text = (char *)patient + field->offset;
     text_copy(text, field->size, given);
     text_make_printable(text);
     return strcmp(text, given) == 0 ||
-           FAIL(error, "%s: it must not hold a line break, a tab or another control character", name);
+           FAIL(error, "%s: it must not hold a line break, a tab or another control character",
+                name);
 }
 
 struct update {
@@ -111,7 +113,8 @@ void put_patient(struct call *call)
     struct error error;
     const char *name;
     json_t *value;
-    json_object_foreach (body, name, value) {
+    json_object_foreach(body, name, value)
+    {
         if (!take_field(name, value, &job.patient, &error)) {
             reply_bad_field(call, &error);
             return;

@@ -51,7 +51,8 @@ static bool merge(json_t *body, struct threshold_overrides *overrides, struct er
 {
     const char *name;
     json_t *given;
-    json_object_foreach (body, name, given) {
+    json_object_foreach(body, name, given)
+    {
         const struct threshold_spec *spec = threshold_named(name);
         if (!spec)
             return FAIL(error, "%.40s: there is no such threshold", name);

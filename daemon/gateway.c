@@ -293,17 +293,17 @@ static bool start_parts(struct gateway *gateway, struct error *error)
 struct gateway *gateway_start(sd_event *loop, struct config *config, struct error *error)
 {
     struct gateway *gateway = memory_new(1, sizeof *gateway);
-    *gateway = (struct gateway){.loop = loop,
-                                .config = config,
-                                .folder_lock = -1,
-                                .started_monotonic_us = timestamp_monotonic(),
-                                .api.host = {gateway, host_feed, describe_gateway, describe_device,
-                                             interrogate, is_closing, programmability, program,
-                                             can_record, want_signal, default_thresholds,
-                                             apply_thresholds},
-                                .uplink = uplink_new(&gateway->api),
-                                .settings_lock = PTHREAD_MUTEX_INITIALIZER,
-                                .lock = PTHREAD_MUTEX_INITIALIZER};
+    *gateway =
+        (struct gateway){.loop = loop,
+                         .config = config,
+                         .folder_lock = -1,
+                         .started_monotonic_us = timestamp_monotonic(),
+                         .api.host = {gateway, host_feed, describe_gateway, describe_device,
+                                      interrogate, is_closing, programmability, program, can_record,
+                                      want_signal, default_thresholds, apply_thresholds},
+                         .uplink = uplink_new(&gateway->api),
+                         .settings_lock = PTHREAD_MUTEX_INITIALIZER,
+                         .lock = PTHREAD_MUTEX_INITIALIZER};
     gateway->feed.live = gateway->api.live = live_new();
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);
     if (start_parts(gateway, error))

@@ -53,7 +53,8 @@ static void widen(struct envelope_column *column, const struct stored_channel *c
     double least = floor((double)(summary->extremes.least - summary->baseline) * scale);
     double most = ceil((double)(summary->extremes.most - summary->baseline) * scale);
     const double limit = 0x1p53;
-    column->least = MIN(column->least, (int64_t)fmin(fmax(least, -limit), limit) + channel->baseline);
+    column->least =
+        MIN(column->least, (int64_t)fmin(fmax(least, -limit), limit) + channel->baseline);
     column->most = MAX(column->most, (int64_t)fmin(fmax(most, -limit), limit) + channel->baseline);
 }
 

@@ -39,7 +39,8 @@ def test_the_patient_is_kept_and_told_to_nobody_else(gateway, chest, subscriber)
     told = str([gateway.log(), audit, gateway.items("changes"), subscriber.alerts(),
                 subscriber.statuses()])
     assert not [word for word in ("Ελένη", "Brien", "1948-02", "7731-K") if word in told]
-    assert send(gateway, "PUT", "patient", {"id": "8"}).body == {**dict.fromkeys(PATIENT), "id": "8"}
+    replaced = send(gateway, "PUT", "patient", {"id": "8"}).body
+    assert replaced == {**dict.fromkeys(PATIENT), "id": "8"}
 
 
 @pytest.mark.parametrize("then", ["running", "reload", "restart"])

@@ -17,6 +17,8 @@ add_project_arguments(
 root = include_directories('.')
 
 edflib = cc.find_library('edf', has_headers: 'edflib.h')
+cairo = [dependency('cairo-pdf', include_type: 'system'),
+  dependency('cairo-ft', include_type: 'system')]
 flac = dependency('flac', version: '>=1.4')
 inih = dependency('inih')
 jansson = dependency('jansson')

@@ -4,6 +4,7 @@
 #include <microhttpd.h>
 
 #include "api/handlers.h"
+#include "api/report.h"
 #include "core/memory.h"
 
 static const struct export_format {
@@ -17,6 +18,7 @@ static const struct export_format {
     {"csv", "csv", "text/csv; charset=utf-8", export_csv},
     {"fhir", "json", "application/fhir+json", export_fhir},
     {"hl7", "hl7", "x-application/hl7-v2+er7; charset=utf-8", export_hl7},
+    {"pdf", "pdf", "application/pdf", export_pdf},
 };
 
 struct whole_body {

@@ -26,6 +26,7 @@ void post_symptom(struct call *call);
 
 void get_waveform(struct call *call);
 void get_strip(struct call *call);
+void get_report(struct call *call);
 void get_export(struct call *call);
 
 void get_alerts(struct call *call);

@@ -23,6 +23,7 @@ api = declare_dependency(
     'follower.c', 'live.c', 'stream.c',
     'files.c', embedded,
     'attention.c', 'envelope.c', 'note.c', 'patient.c', 'thresholds.c',
+    'printer.c', 'report.c', 'report_event.c', 'report_followup.c',
     'followup.c', 'measurements.c',
     'recording_body.c', 'recording_log.c', 'recordings.c',
     dependencies: api_needs))

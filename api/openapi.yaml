@@ -166,7 +166,7 @@ paths:
       operationId: export
       summary: The device's data as a file
       parameters:
-        - {name: format, in: query, required: true, schema: {enum: [edf, wfdb, csv, fhir, hl7]}}
+        - {name: format, in: query, required: true, schema: {enum: [edf, wfdb, csv, fhir, hl7, pdf]}}
         - {name: channel, in: query, description: Names split by commas, schema: {type: string}}
         - {name: signal, in: query, description: Whether a FHIR bundle has waveforms, schema: {type: boolean}}
         - $ref: '#/components/parameters/from'
@@ -180,6 +180,7 @@ paths:
             text/csv: {}
             application/fhir+json: {}
             x-application/hl7-v2+er7: {}
+            application/pdf: {}
         default: {$ref: '#/components/responses/Problem'}
   /devices/{device}/beats:
     parameters: [$ref: '#/components/parameters/deviceId']
@@ -497,6 +498,16 @@ paths:
         '200':
           description: OK
           content: {application/json: {schema: {$ref: '#/components/schemas/Strip'}}}
+        default: {$ref: '#/components/responses/Problem'}
+  /alerts/{alert}/report:
+    parameters: [$ref: '#/components/parameters/alertId']
+    get:
+      operationId: getReport
+      summary: Its report, for printing
+      responses:
+        '200':
+          description: OK
+          content: {application/pdf: {}}
         default: {$ref: '#/components/responses/Problem'}
   /alerts/{alert}/ack:
     parameters: [$ref: '#/components/parameters/alertId']

@@ -44,6 +44,7 @@ static const struct route routes[] = {
     {"GET", PREFIX "/alerts", ROLE_VIEWER, get_alerts},
     {"GET", PREFIX "/alerts/{alert}", ROLE_VIEWER, get_alert},
     {"GET", PREFIX "/alerts/{alert}/strip", ROLE_VIEWER, get_strip},
+    {"GET", PREFIX "/alerts/{alert}/report", ROLE_VIEWER, get_report},
     {"POST", PREFIX "/alerts/{alert}/ack", ROLE_CLINICIAN, post_ack},
     {"POST", PREFIX "/alerts/{alert}/snooze", ROLE_CLINICIAN, post_snooze},
     {"GET", PREFIX "/patient", ROLE_VIEWER, get_patient},

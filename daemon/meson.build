@@ -18,3 +18,5 @@ gateway = declare_dependency(
 programs += {'pacegated': {'main': files('main.c'), 'dependencies': [gateway]}}
 
 subdir('cli')
+
+programs += {'pacegate-print': {'main': files('print_main.c'), 'dependencies': [formats, pdf]}}

@@ -1,11 +1,13 @@
 # shellcheck shell=bash disable=SC2034
 # The Debian packages that each command of ./run needs, and their installation.
 
-BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev libjansson-dev
+BUILD_PACKAGES=(fonts-dejavu-core libcairo2-dev libfreetype-dev
+    gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev libjansson-dev
     libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev libsqlite3-dev
     libedf-dev libsystemd-dev)
 DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
-TEST_PACKAGES=(python3-biosig biosig-tools python3-hl7
+TEST_PACKAGES=(poppler-utils
+    python3-biosig biosig-tools python3-hl7
     libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
     dbus-daemon python3-dbus python3-gi python3-prometheus-client python3-pytest-xdist
     chromium chromium-driver python3-selenium

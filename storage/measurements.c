@@ -36,10 +36,18 @@ void measurements_add(struct db *db, int64_t device_id, int64_t time_us,
 bool measurements_last(struct db *db, int64_t device_id, enum measurement_kind kind,
                        struct measurement *measurement)
 {
+    return measurements_last_in(db, device_id, kind, ALL_TIME, measurement);
+}
+
+bool measurements_last_in(struct db *db, int64_t device_id, enum measurement_kind kind,
+                          struct span range, struct measurement *measurement)
+{
     AUTO_ROWS rows = SQL_QUERY(db,
                                "SELECT time_us, value FROM measurements WHERE device_id = ?"
-                               " AND name = ? ORDER BY time_us DESC, id DESC LIMIT 1",
-                               INT(device_id), TEXT(measurement_names[kind]));
+                               " AND name = ? AND time_us >= ? AND time_us < ?"
+                               " ORDER BY time_us DESC, id DESC LIMIT 1",
+                               INT(device_id), TEXT(measurement_names[kind]), INT(range.start_us),
+                               INT(range.end_us));
     if (!sql_next(&rows))
         return false;
     *measurement = (struct measurement){kind, sql_int(&rows, 0), sql_real(&rows, 1)};

@@ -21,6 +21,10 @@ void measurements_add_weighted(struct db *db, int64_t device_id,
 bool measurements_last(struct db *db, int64_t device_id, enum measurement_kind kind,
                        struct measurement *measurement) MUST_USE;
 
+/* The same within a range. */
+bool measurements_last_in(struct db *db, int64_t device_id, enum measurement_kind kind,
+                          struct span range, struct measurement *measurement) MUST_USE;
+
 /* Visits a page of those in its range, oldest first. `name` may be NULL. */
 void measurements_each(struct db *db, int64_t device_id, const char *name, struct page *page,
                        void (*visit)(void *, const struct measurement *), void *context);

@@ -51,11 +51,9 @@ static bool write_output(void *context, const char *bytes, size_t size, struct e
     return true;
 }
 
-static bool download(const struct invocation *invocation, const char *device, json_t *query,
+static bool download(const struct invocation *invocation, const char *path, json_t *query,
                      struct output *output, struct error *error)
 {
-    char path[3 * NAME_SIZE];
-    text_format(path, sizeof path, API_PREFIX "/devices/%s/export", device);
     const struct client_request request = {
         .method = "GET", .path = path, .query = query, .sink = {write_output, output}};
     AUTO_CLIENT client = {0};
@@ -73,20 +71,20 @@ static int run(const struct invocation *invocation)
 {
     /* Each 'q' is the query parameter of that name. */
     static const struct option options[] = {
-        {"format", required_argument, NULL, 'q'},
-        {"from", required_argument, NULL, 'q'},
-        {"to", required_argument, NULL, 'q'},
-        {"channel", required_argument, NULL, 'q'},
-        {"no-signal", no_argument, NULL, 'n'},
-        {"output", required_argument, NULL, 'o'},
-        {0},
+        {"format", required_argument, NULL, 'q'}, {"from", required_argument, NULL, 'q'},
+        {"to", required_argument, NULL, 'q'},     {"channel", required_argument, NULL, 'q'},
+        {"alert", required_argument, NULL, 'a'},  {"no-signal", no_argument, NULL, 'n'},
+        {"output", required_argument, NULL, 'o'}, {0},
     };
     json_auto_t *query = json_object();
+    const char *alert = NULL;
     struct output output = {.file = STDOUT_FILENO};
     for (int option, index;
          (option = getopt_long(invocation->argc, invocation->argv, "o:", options, &index)) != -1;) {
         if (option == 'o')
             output.path = optarg;
+        else if (option == 'a')
+            alert = optarg;
         else if (option == 'n')
             json_object_set_new(query, "signal", json_string("false"));
         else if (option != 'q')
@@ -94,16 +92,22 @@ static int run(const struct invocation *invocation)
         else if (*optarg)
             json_object_set_new(query, options[index].name, json_words(optarg));
     }
-    if (invocation->argc - optind != 1)
+    if (alert && (invocation->argc > optind || json_object_size(query)))
+        return command_misused(invocation, "--alert takes no device, and no option but --output");
+    if (!alert && invocation->argc - optind != 1)
         return command_misused(invocation, "name one device");
-    if (!json_object_get(query, "format"))
+    if (!alert && !json_object_get(query, "format"))
         return command_misused(invocation, "say which --format is wanted");
     if (!output.path && isatty(STDOUT_FILENO))
         return command_misused(invocation, "name a file with --output, or redirect the output");
+    char path[3 * NAME_SIZE];
+    if (alert)
+        text_format(path, sizeof path, API_PREFIX "/alerts/%s/report", alert);
+    else
+        text_format(path, sizeof path, API_PREFIX "/devices/%s/export", invocation->argv[optind]);
     struct error error;
-    return download(invocation, invocation->argv[optind], query, &output, &error)
-               ? EXIT_SUCCESS
-               : command_failed(&error);
+    return download(invocation, path, query, &output, &error) ? EXIT_SUCCESS
+                                                              : command_failed(&error);
 }
 
 const struct command export_command = {
@@ -112,9 +116,10 @@ const struct command export_command = {
     .summary = "write a device's data as a file for a clinic",
     .details = "  --format FORMAT    edf, wfdb, csv, fhir, hl7 or pdf\n"
                "  --from, --to TIME  as 2026-01-31T08:00:00Z; by default the last hour of signal,\n"
-               "                     and the latest interrogation\n"
+               "                     and the latest interrogation; for pdf, the last 90 days\n"
                "  --channel NAMES    only these channels, split by commas\n"
                "  --no-signal        a FHIR bundle without the waveforms\n"
+               "  --alert ID         that alert's PDF report, in place of DEVICE and --format\n"
                "  -o, --output FILE  in place of standard output\n",
     .run = run,
 };

@@ -84,6 +84,7 @@ def tour_alerts(gateway):
     route = f"alerts/{gateway.wait_alert(kind='pause', state='resolved')['id']}"
     gateway.get(route)
     assert gateway.get(f"{route}/strip")["beats"]
+    gateway.get(f"{route}/report")
     send(gateway, "POST", f"{route}/snooze", {"duration_s": 60})
     send(gateway, "POST", f"{route}/ack", {"note": "rang"})
     send(gateway, "PUT", "patient", {"family_name": "Example", "birth_date": "1948-02-29"})

@@ -62,14 +62,14 @@ function plot(heading, summary, signal, draw) {
 /**
  * The mean as a line, which breaks where values are missing, with the least and most behind it.
  * @param {string} heading @param {import('./types.js').Trend[]} trend
- * @param {{span: [number, number], joinMs: number, signal: AbortSignal}} options
+ * @param {{span: [number, number], joinMs: number, signal: AbortSignal, pick?: (time: number) => void}} options
  */
-export function trendChart(heading, trend, { span, joinMs, signal }) {
+export function trendChart(heading, trend, { span, joinMs, signal, pick }) {
   if (trend.length === 0) return h('div', {}, h('h3', {}, heading), nothing('Not measured in this time.'));
   const least = Math.min(...trend.map((point) => point.least));
   const most = Math.max(...trend.map((point) => point.most));
   const [low, high] = [least, most].map((value) => Number(value.toPrecision(3)));
-  return plot(heading, low === high ? `${low}` : `${low} to ${high}`, signal, (pen, width) => {
+  const element = plot(heading, low === high ? `${low}` : `${low} to ${high}`, signal, (pen, width) => {
     drawTimeAxis(pen, span, width, HEIGHT_PX);
     const yOf = drawValueAxis(pen, least, most, width);
     pen.strokeStyle = pen.fillStyle = colour('accent');
@@ -82,10 +82,20 @@ export function trendChart(heading, trend, { span, joinMs, signal }) {
       pen.fillRect(x - 1.5, yOf(point.most), 3, yOf(point.least) - yOf(point.most));
       pen.globalAlpha = 1;
       if (i > 0 && time - Date.parse(trend[i - 1].start) <= joinMs) pen.lineTo(x, yOf(point.mean));
-      else pen.rect(x - 1, yOf(point.mean) - 1, 2, 2);
+      else {
+        pen.fillRect(x - 2, yOf(point.mean) - 2, 4, 4);
+        pen.moveTo(x, yOf(point.mean));
+      }
     });
     pen.stroke();
   });
+  if (pick) {
+    const canvas = /** @type {HTMLCanvasElement} */ (element.querySelector('canvas'));
+    canvas.classList.add('measurable');
+    canvas.addEventListener('click', ({ offsetX }) =>
+      pick(span[0] + (span[1] - span[0]) * (offsetX - AXIS_PX) / (canvas.clientWidth - AXIS_PX)));
+  }
+  return element;
 }
 
 /**

@@ -4,13 +4,15 @@ import { get, list, route } from './api.js';
 import { begin, colour, keepDrawn } from './canvas.js';
 import { AXIS_PX, drawTimeAxis } from './chart.js';
 import { h, problem, update } from './dom.js';
-import { beatLabel, drawLabels, drawRuns, laneOf } from './paper.js';
+import { beatLabel, drawLabels, drawRuns, laneOf, markerLabel } from './paper.js';
 import { SECOND, clock, duration, iso } from './time.js';
 
 const HEIGHT_PX = 240;
 const LEAST_MS = SECOND;
 const SAMPLES_UP_TO_MS = 30 * SECOND;
 const SETTLE_MS = 60;
+const LABELS_FROM_PX_PER_S = 24;
+const STEP = 4;
 
 /**
  * @typedef {[number, number]} Span
@@ -23,9 +25,11 @@ async function fetchLayer(device, channel, span, width) {
   const range = route`from=${iso(span[0])}&to=${iso(span[1])}`;
   const path = route`/devices/${device}/waveform?channel=${channel}&` + range;
   if (span[1] - span[0] <= SAMPLES_UP_TO_MS) {
-    const [waveform, beats] = await Promise.all([get(path), list(route`/devices/${device}/beats?` + range)]);
+    const [waveform, beats, markers] = await Promise.all([get(path),
+      ...['beats', 'markers'].map((kind) => list(route`/devices/${device}/${kind}?` + range))]);
     const { runs } = laneOf(waveform);
-    return { span, runs, mv: runs.flatMap((run) => run.mv), bars: [], labels: beats.map(beatLabel) };
+    const labels = markers.length ? markers.map(markerLabel) : beats.map(beatLabel);
+    return { span, runs, mv: runs.flatMap((run) => run.mv), bars: [], labels };
   }
   /** @type {import('./types.js').Envelope} */
   const envelope = await get(`${path}&width=${Math.round(width)}`);
@@ -35,6 +39,15 @@ async function fetchLayer(device, channel, span, width) {
   return { span, runs: [], mv: bars.flat().filter(Number.isFinite), bars, labels: [] };
 }
 
+/** The time nearest to this one at which the layer has signal. @param {Layer | undefined} layer @param {number} time */
+function nearestSignal(layer, time) {
+  if (!layer) return time;
+  const barMs = (layer.span[1] - layer.span[0]) / layer.bars.length;
+  const times = [...layer.runs.map((run) => Math.max(run.start, Math.min(time, run.end))),
+    ...layer.bars.flatMap(([least], i) => (Number.isNaN(least) ? [] : [layer.span[0] + barMs * (i + 0.5)]))];
+  return times.sort((a, b) => Math.abs(a - time) - Math.abs(b - time))[0] ?? time;
+}
+
 /** @param {CanvasRenderingContext2D} pen @param {Layer} layer @param {(time: number) => number} xOf */
 function drawLayer(pen, layer, xOf) {
   const sorted = Float32Array.from(layer.mv).sort();
@@ -42,7 +55,7 @@ function drawLayer(pen, layer, xOf) {
   const low = sorted[spare] ?? 0;
   const high = Math.max(sorted[sorted.length - 1 - spare] ?? 0, low + 1);
   /** @param {number} mv */
-  const yOf = (mv) => 24 + (HEIGHT_PX - 52) * Math.max(0, Math.min(1, (high - mv) / (high - low)));
+  const yOf = (mv) => 40 + (HEIGHT_PX - 68) * Math.max(0, Math.min(1, (high - mv) / (high - low)));
   pen.textAlign = 'right';
   pen.fillStyle = colour('soft');
   for (const mv of sorted.length ? [low, high] : []) pen.fillText(mv.toFixed(Math.abs(mv) < 100 ? 1 : 0), AXIS_PX - 6, yOf(mv) + 4);
@@ -56,7 +69,7 @@ function drawLayer(pen, layer, xOf) {
   layer.bars.forEach(([least, most], i) =>
     pen.fillRect(xOf(layer.span[0]) + barPx * i, yOf(most), barPx + 0.3, Math.max(yOf(least) - yOf(most), 1)));
   drawRuns(pen, layer.runs, xOf, yOf);
-  drawLabels(pen, layer.labels, xOf);
+  if (xOf(SECOND) - xOf(0) >= LABELS_FROM_PX_PER_S) drawLabels(pen, layer.labels, xOf);
   pen.restore();
 }
 
@@ -72,14 +85,18 @@ export function zoomView({ device, channel, whole, signal }) {
   /** @param {number} x */
   const timeAt = (x) => view[0] + (view[1] - view[0]) * (x - AXIS_PX) / plotPx();
 
+  const shownLayer = () => layers.findLast(({ span }) => span[0] < view[1] && span[1] > view[0]
+    && span[1] - span[0] >= (view[1] - view[0]) / STEP);
+
   function draw() {
     const pen = begin(canvas, element.clientWidth, HEIGHT_PX);
     drawTimeAxis(pen, view, element.clientWidth, HEIGHT_PX);
-    const layer = layers.findLast(({ span }) => span[0] < view[1] && span[1] > view[0]
-      && span[1] - span[0] > (view[1] - view[0]) / 4);
+    const layer = shownLayer();
     if (layer) drawLayer(pen, layer, (time) => AXIS_PX + plotPx() * (time - view[0]) / (view[1] - view[0]));
-    const empty = layer?.span === view && layer.mv.length === 0;
-    update(caption, `${clock(view[0])} to ${clock(view[1])} · ${duration(view[1] - view[0])}${empty ? ' · no signal' : ''}`);
+    const settled = layer?.span === view;
+    canvas.ariaBusy = String(!settled);
+    update(caption, [`From ${clock(view[0])}`, duration(view[1] - view[0]),
+      settled && layer.mv.length === 0 && 'no signal'].filter(Boolean).join(' · '));
   }
 
   /** @param {Span} span */
@@ -91,6 +108,7 @@ export function zoomView({ device, channel, whole, signal }) {
     clearTimeout(timer);
     timer = setTimeout(() => fetchLayer(device, channel, wanted, plotPx()).then((layer) => {
       if (wanted !== view && layers.length) return;
+      if (length === whole[1] - whole[0]) layers.length = 0;
       layers[Math.min(layers.length, 1)] = layer;
       draw();
     }, (error) => update(caption, problem(error))), SETTLE_MS);
@@ -101,8 +119,14 @@ export function zoomView({ device, channel, whole, signal }) {
     show([about + (view[0] - about) * factor, about + (view[1] - about) * factor]);
   /** @param {number} part of the view */
   const pan = (part) => show([view[0] + (view[1] - view[0]) * part, view[1] + (view[1] - view[0]) * part]);
+  // A day may hold only minutes of signal, which zooming on the middle would miss.
+  function zoomIn() {
+    const middle = nearestSignal(shownLayer(), (view[0] + view[1]) / 2);
+    const half = (view[1] - view[0]) / STEP / 2;
+    show([middle - half, middle + half]);
+  }
   /** @type {[string, string, () => void][]} */
-  const controls = [['Zoom in', '+', () => zoom(1 / 4)], ['Zoom out', '-', () => zoom(4)],
+  const controls = [['Zoom in', '+', zoomIn], ['Zoom out', '-', () => zoom(STEP)],
     ['Earlier', 'ArrowLeft', () => pan(-0.5)], ['Later', 'ArrowRight', () => pan(0.5)], ['Whole day', 'Home', () => show(whole)]];
 
   canvas.addEventListener('keydown', (event) => {
@@ -111,6 +135,8 @@ export function zoomView({ device, channel, whole, signal }) {
     control?.[2]();
   });
   canvas.addEventListener('wheel', (event) => {
+    // Until the signal is chosen, the wheel scrolls the page.
+    if (document.activeElement !== canvas && !event.ctrlKey) return;
     event.preventDefault();
     zoom(Math.exp(event.deltaY / 250), timeAt(event.offsetX));
   }, { passive: false });
@@ -121,7 +147,8 @@ export function zoomView({ device, channel, whole, signal }) {
     dragX = event.buttons ? event.clientX : NaN;
   });
   const element = h('div', { class: 'stack' }, h('div', { class: 'row spread' },
-    h('div', { class: 'row' }, controls.map(([label, , onclick]) => h('button', { type: 'button', onclick }, label))), caption), canvas);
+    h('div', { class: 'row' }, controls.map(([label, , onclick]) => h('button', { type: 'button', onclick }, label))), caption), canvas,
+  h('p', { class: 'soft small' }, 'Drag to move, double-click to look closer, or pick a time in a trend or a list.'));
   keepDrawn(element, signal, () => show(view));
   return { element, show };
 }

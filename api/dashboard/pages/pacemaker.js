@@ -60,7 +60,7 @@ export function pacemakerPage({ root, identity, query, signal }) {
     const known = ranges ?? [];
     const present = history.items[0].settings;
     const applying = Object.keys(present).filter((name) => known.find((r) => r.name === name)?.modes.includes(present.mode) ?? true);
-    return [h('dl', { class: 'fields' }, applying.map((name) => h('div', { class: 'figures' }, figure(title(name), withUnit(present[name], name, known))))),
+    return [h('dl', { class: 'figures grid' }, applying.map((name) => figure(title(name), withUnit(present[name], name, known)))),
       h('h3', {}, 'History'),
       table(['Time', 'Change'], history.items.map((/** @type {{time: string, changes: import('../types.js').Difference[]}} */ item) =>
         [dateTime(item.time), item.changes.map((change) =>
@@ -76,6 +76,6 @@ export function pacemakerPage({ root, identity, query, signal }) {
   nothing([device.id, device.model, device.serial && `serial number ${device.serial}`].filter(Boolean).join(' · ')),
   card('Pacing', counts.element), card('Battery and leads', trends.element), card('Settings', settings.element),
   may(identity, 'clinician') && card('Programming', programmer(base, settings.reload, signal)));
-  gateway.on('change', signal, (change) => change.device === device.id && change.type === 'settings' && settings.reload());
+  gateway.on('change', signal, (change) => change.device === device.id && ['settings', 'interrogation'].includes(change.type) && reload());
   gateway.on('back', signal, reload);
 }

@@ -1,6 +1,6 @@
 // The patient, the thresholds, and who may come in.
 import { call, get, list, may, route } from '../api.js';
-import { card, field, fill, form, h, loader, select, table } from '../dom.js';
+import { card, field, fill, form, h, loader, nothing, select, table } from '../dom.js';
 import { gateway } from '../gateway.js';
 import { DAY, dateTime, iso } from '../time.js';
 import { title } from '../words.js';
@@ -26,18 +26,20 @@ const patient = (editable) => loader(async () => {
     field('Sex', select({ name: 'sex' }, [['', 'Not given'], 'female', 'male', 'other', 'unknown'], details.sex ?? ''))]));
 }).element;
 
-/** @param {string} device @param {boolean} editable */
-function thresholds(device, editable) {
+/** @param {string} device @param {boolean} editable @param {boolean} open */
+function thresholds(device, editable, open) {
   const path = route`/devices/${device}/thresholds`;
-  return h('details', {}, h('summary', {}, device), loader(async () => {
+  return h('details', { open }, h('summary', {}, device), loader(async () => {
     /** @type {{name: string, value: number, default: number, min: number, max: number}[]} */
     let items = await list(path);
-    return form(async (values) => {
+    const element = form(async (values) => {
       const changed = items.filter(({ name, value }) => values[name] !== String(value));
       items = (await call('PATCH', path, Object.fromEntries(changed.map(({ name }) => [name, values[name] ? Number(values[name]) : null])))).items;
-      return 'Saved. An empty field goes back to the value in the settings file.';
-    }, editor(editable, 'Save thresholds', items.map((item) => field(`${title(item.name)}, ${item.min}–${item.max}`,
+      element.querySelectorAll('input').forEach((input, i) => { input.value = String(items[i].value); });
+      return 'Saved.';
+    }, editable && nothing('Empty a field to go back to the value in the settings file.'), editor(editable, 'Save thresholds', items.map((item) => field(`${title(item.name)}, ${item.min}–${item.max}`,
       h('input', { name: item.name, type: 'number', step: 'any', value: item.value, placeholder: item.default, min: item.min, max: item.max })))));
+    return element;
   }).element);
 }
 
@@ -70,8 +72,11 @@ function holders(kind, extra, create) {
 /** @param {import('../types.js').Visit} visit */
 export function settingsPage({ root, identity }) {
   const clinician = may(identity, 'clinician');
-  fill(root, h('h1', {}, 'Settings'), card('Patient', patient(clinician)),
-    card('Alert thresholds', gateway.devices.filter(({ state }) => state !== 'removed').map(({ id }) => thresholds(id, clinician))),
+  const devices = gateway.devices.filter(({ state }) => !['removed', 'imported'].includes(state));
+  fill(root, h('h1', {}, 'Settings'), !clinician && nothing('You can read these. Only the clinic can change them.'),
+    card('Patient', patient(clinician)),
+    card('Alert thresholds', devices.map(({ id }) => thresholds(id, clinician, devices.length === 1)),
+      devices.length === 0 && nothing('No device is set up.')),
     identity.kind === 'account' && card('Your password', password()),
     may(identity, 'admin') && [
       card('Accounts for people', holders('accounts', passwordField('Password', 'password', 'new-password'),

@@ -11,6 +11,7 @@ const TRENDS = [['heart_rate_bpm', 'Heart rate (/min)'], ['sdnn_ms', 'Heart rate
 /** @type {[number, string][]} */
 const LENGTHS = [[120, '2 minutes'], [300, '5 minutes'], [600, '10 minutes']];
 const AROUND_MS = 4 * SECOND;
+const PICKED_MS = 5 * MINUTE;
 const ROWS_MOST = 200;
 
 /** @param {string} text */
@@ -36,6 +37,34 @@ const tagEditor = (recording) => form(async ({ tags }) => {
   return 'Saved.';
 }, h('div', { class: 'row' }, h('input', { name: 'tags', value: recording.tags.join(', '), 'aria-label': 'Tags' }), h('button', {}, 'Save tags')));
 
+/** @param {import('../types.js').Recording} recording @param {() => void} done */
+const stopper = (recording, done) => form(() => call('POST', route`/recordings/${recording.id}/stop`).then(done),
+  h('div', { class: 'row' }, title(recording.state), h('button', {}, 'Stop')));
+
+/** @typedef {ReturnType<typeof zoomView> | null} Zoom */
+
+/** @param {Zoom} zoom @param {[number, number]} span */
+function reveal(zoom, span) {
+  zoom?.show(span);
+  zoom?.element.querySelector('canvas')?.focus();
+}
+
+/**
+ * The latest items, newest first, each with a button that shows its signal.
+ * @template {{start: string, end: string | null}} Item
+ * @param {Zoom} zoom @param {Item[]} items oldest first
+ * @param {string[]} headings @param {(item: Item) => import('../dom.js').Child[]} cells
+ */
+function spans(zoom, items, headings, cells) {
+  const rows = items.slice(-ROWS_MOST).reverse().map((item) => {
+    const [start, end] = [Date.parse(item.start), item.end ? Date.parse(item.end) : gateway.now()];
+    const onclick = () => reveal(zoom, [start - AROUND_MS, end + AROUND_MS]);
+    return [zoom ? h('button', { onclick }, clock(start)) : clock(start), duration(end - start), ...cells(item)];
+  });
+  return [h('div', { class: 'long' }, table(['Time', 'Length', ...headings], rows, 'None on this day.')),
+    items.length > ROWS_MOST && nothing(`Only ${ROWS_MOST} are listed.`)];
+}
+
 /** @param {import('../types.js').Visit} visit */
 export function timelinePage({ root, identity, query, signal }) {
   const devices = gateway.devices;
@@ -54,25 +83,20 @@ export function timelinePage({ root, identity, query, signal }) {
   const go = (changes) => { location.hash = `#/timeline?${new URLSearchParams({ device: device.id, day, ...changes })}`; };
   /** @param {string} name */
   const onchange = (name) => (/** @type {{target: HTMLInputElement}} */ { target }) => target.value && go({ [name]: target.value });
-  /** @param {{start: string, end: string}} item */
-  const when = (item) => [zoom ? h('button', { onclick: () => {
-    zoom.show([Date.parse(item.start) - AROUND_MS, Date.parse(item.end) + AROUND_MS]);
-    zoom.element.querySelector('canvas')?.focus();
-  } }, clock(item.start)) : clock(item.start), duration(Date.parse(item.end) - Date.parse(item.start))];
-  /** @template T @param {T[]} items @param {string[]} headings @param {(item: T) => import('../dom.js').Child[]} row */
-  const latest = (items, headings, row) => [
-    table(['Time', 'Length', ...headings], items.slice(-ROWS_MOST).reverse().map(row), 'None on this day.'),
-    items.length > ROWS_MOST && nothing(`The last ${ROWS_MOST} of ${items.length}.`)];
+  /** @param {number} time */
+  const pick = (time) => reveal(zoom, [time - PICKED_MS, time + PICKED_MS]);
 
   const trends = loader(() => Promise.all(TRENDS.map(async ([name, heading]) => trendChart(heading,
-    await list(`${base}/trends?name=${name}&bucket=minute&limit=2000&${range}`), { span, joinMs: 10 * MINUTE, signal }))));
-  const episodes = loader(async () => latest(await list(`${base}/episodes?limit=1000&${range}`), ['Kind'],
-    (episode) => [...when(episode), title(episode.kind)]));
-  const gaps = loader(async () => latest(
+    await list(`${base}/trends?name=${name}&bucket=minute&limit=2000&${range}`), { span, joinMs: 10 * MINUTE, signal, pick }))));
+  const episodes = loader(async () => spans(zoom, await list(`${base}/episodes?limit=1000&${range}`), ['Kind'],
+    (episode) => [title(episode.kind)]));
+  const gaps = loader(async () => spans(zoom,
     channel ? /** @type {import('../types.js').Gap[]} */ ((await get(`${base}/waveform?width=1&${range}` + route`&channel=${channel}`)).gaps) : [],
-    ['Cause'], (gap) => [...when(gap), title(gap.cause)]));
-  const recordings = loader(async () => latest((await list(route`/recordings?device=${device.id}&` + range)).reverse(), ['State', 'Tags'],
-    (recording) => [...when(recording), title(recording.state), clinician ? tagEditor(recording) : recording.tags.join(', ')]));
+    ['Cause'], (gap) => [title(gap.cause)]));
+  /** @type {ReturnType<typeof loader>} */
+  const recordings = loader(async () => spans(zoom, (await list(route`/recordings?device=${device.id}&` + range)).reverse(), ['State', 'Tags'],
+    (recording) => [clinician && recording.state === 'recording' ? stopper(recording, recordings.reload) : title(recording.state),
+      clinician ? tagEditor(recording) : recording.tags.join(', ')]));
 
   fill(root, h('div', { class: 'row bottom spread' }, h('h1', {}, 'Timeline'), h('div', { class: 'row bottom' },
     field('Device', select({ onchange: onchange('device') }, devices.map(({ id }) => id), device.id)),
@@ -83,6 +107,13 @@ export function timelinePage({ root, identity, query, signal }) {
   card('Trends', trends.element), zoom && card('Signal', zoom.element),
   h('div', { class: 'columns' }, card('Episodes', episodes.element), card('Gaps', gaps.element)),
   card('Recordings', recordings.element),
-  clinician && device.state !== 'removed' && actions(device.id, () => [episodes, recordings].forEach((part) => part.reload())));
+  clinician && day === today && !['removed', 'imported'].includes(device.state)
+    && actions(device.id, () => [episodes, recordings].forEach((part) => part.reload())));
+  gateway.on('change', signal, (change) => {
+    if (change.device !== device.id) return;
+    if (change.type === 'episode') [episodes, gaps].forEach((part) => part.reload());
+    // Tags that are being typed must not be swept away.
+    if (change.type === 'recording' && !recordings.element.contains(document.activeElement)) recordings.reload();
+  });
   gateway.on('back', signal, () => [trends, episodes, gaps, recordings].forEach((part) => part.reload()));
 }

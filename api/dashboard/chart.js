@@ -7,14 +7,18 @@ export const AXIS_PX = 44;
 const HEIGHT_PX = 140;
 const FOOT_PX = 20;
 const TIME_STEPS = [200, SECOND, 2 * SECOND, 5 * SECOND, 15 * SECOND, MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR,
-  3 * HOUR, 6 * HOUR, DAY, 7 * DAY, 28 * DAY, 91 * DAY];
+  3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 7 * DAY, 28 * DAY, 91 * DAY];
 
 /** @param {CanvasRenderingContext2D} pen @param {[number, number]} span @param {number} width @param {number} height */
 export function drawTimeAxis(pen, [from, to], width, height) {
   const pxPerMs = (width - AXIS_PX) / (to - from);
   const step = TIME_STEPS.find((ms) => ms * pxPerMs >= 64) ?? TIME_STEPS[TIME_STEPS.length - 1];
   const offset = new Date(from).getTimezoneOffset() * MINUTE;
-  const words = step >= DAY ? monthDay : step >= MINUTE ? hourMinute : clock;
+  /** @param {number} time */
+  const words = (time) => {
+    if (step >= DAY || (to - from > 1.5 * DAY && (time - offset) % DAY === 0)) return monthDay(time);
+    return step >= MINUTE ? hourMinute(time) : clock(time);
+  };
   pen.textAlign = 'center';
   for (let time = Math.ceil((from - offset) / step) * step + offset; time < to; time += step) {
     const x = AXIS_PX + (time - from) * pxPerMs;
@@ -30,7 +34,7 @@ export function drawTimeAxis(pen, [from, to], width, height) {
  * @param {CanvasRenderingContext2D} pen @param {number} least @param {number} most @param {number} width
  */
 function drawValueAxis(pen, least, most, width) {
-  const rough = Math.max(most - least, Math.abs(most) / 20, 0.01) / 3;
+  const rough = Math.max(most - least, Math.abs(most) / 20, most === 0 ? 1 : 0) / 3;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const low = Math.floor(least / step);
@@ -106,7 +110,7 @@ export function histogramChart(heading, { paced, sensed, firstBpm, binBpm }, sig
   const totals = paced.map((count, i) => count + sensed[i]);
   const beats = totals.reduce((sum, count) => sum + count, 0);
   if (beats === 0) return h('div', {}, h('h3', {}, heading), nothing('No beats counted.'));
-  return plot(heading, `■ paced  □ sensed · ${beats.toLocaleString()} beats`, signal, (pen, width) => {
+  return plot(heading, `■ paced  □ sensed · ${beats.toLocaleString()} counted`, signal, (pen, width) => {
     const yOf = drawValueAxis(pen, 0, 100 * Math.max(...totals) / beats, width);
     const binPx = (width - AXIS_PX) / totals.length;
     pen.textAlign = 'center';

@@ -19,6 +19,7 @@ foreach name : [
   'pages/programming.js',
   'pages/settings.js',
   'pages/sign-in.js',
+  'pages/thresholds.js',
   'pages/timeline.js',
   'paper.js',
   'strip.js',

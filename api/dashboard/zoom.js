@@ -6,6 +6,7 @@ import { AXIS_PX, drawTimeAxis } from './chart.js';
 import { h, problem, update } from './dom.js';
 import { beatLabel, drawLabels, drawRuns, laneOf, markerLabel } from './paper.js';
 import { SECOND, clock, duration, iso } from './time.js';
+import { title } from './words.js';
 
 const HEIGHT_PX = 240;
 const LEAST_MS = SECOND;
@@ -17,7 +18,7 @@ const STEP = 4;
 /**
  * @typedef {[number, number]} Span
  * @typedef {{span: Span, mv: number[], runs: import('./paper.js').Run[],
- *   bars: [number, number][], labels: import('./paper.js').Label[]}} Layer
+ *   bars: [number, number][], labels: import('./paper.js').Label[], gaps: import('./types.js').Gap[]}} Layer
  */
 
 /** @param {string} device @param {string} channel @param {Span} span @param {number} width @returns {Promise<Layer>} */
@@ -29,14 +30,14 @@ async function fetchLayer(device, channel, span, width) {
       ...['beats', 'markers'].map((kind) => list(route`/devices/${device}/${kind}?` + range))]);
     const { runs } = laneOf(waveform);
     const labels = markers.length ? markers.map(markerLabel) : beats.map(beatLabel);
-    return { span, runs, mv: runs.flatMap((run) => run.mv), bars: [], labels };
+    return { span, runs, mv: runs.flatMap((run) => run.mv), bars: [], labels, gaps: waveform.gaps };
   }
   /** @type {import('./types.js').Envelope} */
   const envelope = await get(`${path}&width=${Math.round(width)}`);
   /** @param {number | null} count */
   const mvOf = (count) => ((count ?? NaN) - envelope.baseline) * envelope.uv_per_count / 1000;
   const bars = envelope.min.map((least, i) => /** @type {Span} */ ([mvOf(least), mvOf(envelope.max[i])]));
-  return { span, runs: [], mv: bars.flat().filter(Number.isFinite), bars, labels: [] };
+  return { span, runs: [], mv: bars.flat().filter(Number.isFinite), bars, labels: [], gaps: envelope.gaps };
 }
 
 /** The time nearest to this one at which the layer has signal. @param {Layer | undefined} layer @param {number} time */
@@ -46,6 +47,24 @@ function nearestSignal(layer, time) {
   const times = [...layer.runs.map((run) => Math.max(run.start, Math.min(time, run.end))),
     ...layer.bars.flatMap(([least], i) => (Number.isNaN(least) ? [] : [layer.span[0] + barMs * (i + 0.5)]))];
   return times.sort((a, b) => Math.abs(a - time) - Math.abs(b - time))[0] ?? time;
+}
+
+/**
+ * Shaded and named, so that missing signal is not read as a pause.
+ * @param {CanvasRenderingContext2D} pen @param {import('./types.js').Gap[]} gaps @param {(time: number) => number} xOf
+ */
+function drawGaps(pen, gaps, xOf) {
+  pen.textAlign = 'center';
+  for (const gap of gaps) {
+    const left = Math.max(xOf(Date.parse(gap.start)), AXIS_PX);
+    const right = Math.min(xOf(Date.parse(gap.end)), pen.canvas.clientWidth);
+    if (!(right > left)) continue;
+    pen.fillStyle = colour('wash');
+    pen.fillRect(left, 0, right - left, HEIGHT_PX - 20);
+    pen.fillStyle = colour('soft');
+    const cause = title(gap.cause);
+    if (pen.measureText(cause).width < right - left) pen.fillText(cause, (left + right) / 2, HEIGHT_PX / 2);
+  }
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {Layer} layer @param {(time: number) => number} xOf */
@@ -58,12 +77,13 @@ function drawLayer(pen, layer, xOf) {
   const yOf = (mv) => 40 + (HEIGHT_PX - 68) * Math.max(0, Math.min(1, (high - mv) / (high - low)));
   pen.textAlign = 'right';
   pen.fillStyle = colour('soft');
-  for (const mv of sorted.length ? [low, high] : []) pen.fillText(mv.toFixed(Math.abs(mv) < 100 ? 1 : 0), AXIS_PX - 6, yOf(mv) + 4);
+  for (const mv of sorted.length ? [low, high] : []) pen.fillText(String(Number(mv.toFixed(Math.abs(mv) < 100 ? 1 : 0))), AXIS_PX - 6, yOf(mv) + 4);
   pen.fillText('mV', AXIS_PX - 6, HEIGHT_PX / 2);
   pen.save();
   pen.beginPath();
   pen.rect(AXIS_PX, 0, pen.canvas.width, HEIGHT_PX);
   pen.clip();
+  drawGaps(pen, layer.gaps, xOf);
   pen.fillStyle = colour('soft');
   const barPx = (xOf(layer.span[1]) - xOf(layer.span[0])) / layer.bars.length;
   layer.bars.forEach(([least, most], i) =>

@@ -31,7 +31,7 @@ def test_a_change_is_reviewed_confirmed_and_read_back(gateway, pacemaker, browse
     assert fields(browser) == {each["name"] for each in gateway.get(f"{ROUTE}/programming")["ranges"]
                                if "VVI" in each["modes"]} | {"mode"}
     assert "av_delay" not in fields(browser)
-    browser.wait_text(re.compile(r"Lower rate.*\d+–\d+"), "label")
+    browser.wait_text(re.compile(r"Lower rate\s+30–175"), "label")
 
     browser.click("Review changes")
     browser.wait_text("Nothing has been sent yet")
@@ -62,5 +62,3 @@ def test_with_programming_off_it_only_reads(gateway, pacemaker, browser):
     browser.wait_text("Programming is off")
     browser.wait_text("First seen")
     assert not fields(browser)
-    browser.click("Download report")
-    assert browser.wait_download("*.pdf").read_bytes().startswith(b"%PDF")

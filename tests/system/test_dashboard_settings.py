@@ -45,6 +45,8 @@ def test_an_admin_manages_accounts_and_tokens(gateway, chest, browser):
     browser.fill(name="nurse", role="clinician", password="a long enough one")
     browser.click("Add account")
     browser.wait_text(re.compile(r"nurse\s+clinician"), "tr")
+    browser.wait_text("Added")
+    assert browser.find("[name=password]").get_property("value") == ""
     assert gateway.request("POST", "session", None, body=json.dumps(
         {"name": "nurse", "password": "a long enough one"})).status < 300
 

@@ -37,7 +37,7 @@ def test_a_day_zooms_to_one_beat_and_lists_what_happened(gateway, browser, tmp_p
     assert settled(browser) == "From 00:00:00 · 24 h · no signal"
     browser.use("[aria-label='The day before']", lambda button: button.click())
     browser.wait_text(re.compile(r"08:02:00\s+7 s\s+Pause"))
-    browser.wait_text(re.compile(r"08:03:07\s+20 s\s+(Lead|Electrode) off"))
+    browser.wait_text(re.compile(r"08:03:07\s+20 s\s+Electrode off"))
     browser.find("canvas[aria-label^='Heart rate (']")
     browser.find("canvas[aria-label^='Heart rate variability']")
     assert settled(browser) == "From 00:00:00 · 24 h"
@@ -53,6 +53,9 @@ def test_a_day_zooms_to_one_beat_and_lists_what_happened(gateway, browser, tmp_p
     browser.find(SIGNAL).send_keys("\ue012\ue012++")  # the left arrow
     assert settled(browser).endswith("· 1 s")
     assert browser.driver.execute_script(PEAKS, SIGNAL) == 1
+    browser.click("08:03:07")
+    assert settled(browser).endswith("· 28 s")
+    browser.screenshots("timeline-gap")
     browser.click("Whole day")
     assert settled(browser) == "From 00:00:00 · 24 h"
 

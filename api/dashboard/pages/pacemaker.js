@@ -4,8 +4,7 @@ import { histogramChart, trendChart } from '../chart.js';
 import { card, field, figure, fill, form, h, loader, nothing, select, table } from '../dom.js';
 import { gateway } from '../gateway.js';
 import { DAY, dateTime, iso } from '../time.js';
-import { title } from '../words.js';
-import { programmer, withUnit } from './programming.js';
+import { programmer, settingTitle, withUnit } from './programming.js';
 
 const TRENDS = [['battery_v', 'Battery (V)'], ['mode_switch_percent', 'Time in mode switch (%)'],
   ['a_impedance_ohm', 'Atrial lead (Ω)'], ['v_impedance_ohm', 'Ventricular lead (Ω)'],
@@ -60,11 +59,11 @@ export function pacemakerPage({ root, identity, query, signal }) {
     const known = ranges ?? [];
     const present = history.items[0].settings;
     const applying = Object.keys(present).filter((name) => known.find((r) => r.name === name)?.modes.includes(present.mode) ?? true);
-    return [h('dl', { class: 'figures grid' }, applying.map((name) => figure(title(name), withUnit(present[name], name, known)))),
+    return [h('dl', { class: 'figures grid' }, applying.map((name) => figure(settingTitle(name), withUnit(present[name], name, known)))),
       h('h3', {}, 'History'),
       table(['Time', 'Change'], history.items.map((/** @type {{time: string, changes: import('../types.js').Difference[]}} */ item) =>
         [dateTime(item.time), item.changes.map((change) =>
-          `${title(change.name)} ${change.from} → ${withUnit(change.to, change.name, known)}`).join('; ') || 'First seen']), '')];
+          `${settingTitle(change.name)} ${change.from ?? '—'} → ${withUnit(change.to, change.name, known)}`).join('; ') || 'First seen']), '')];
   });
   const reload = () => [counts, trends, settings].forEach((part) => part.reload());
 
@@ -74,7 +73,7 @@ export function pacemakerPage({ root, identity, query, signal }) {
     form(() => download(`${base}/export?format=pdf&${range}`, `follow-up-${device.id}.pdf`), h('button', {}, 'Download report')),
     may(identity, 'clinician') && device.driver === 'link' && form(() => call('POST', `${base}/interrogate`).then(reload), h('button', {}, 'Interrogate now')))),
   nothing([device.id, device.model, device.serial && `serial number ${device.serial}`].filter(Boolean).join(' · ')),
-  card('Pacing', counts.element), card('Battery and leads', trends.element), card('Settings', settings.element),
+  card('Pacing', counts.element), card('Trends', trends.element), card('Settings', settings.element),
   may(identity, 'clinician') && card('Programming', programmer(base, settings.reload, signal)));
   gateway.on('change', signal, (change) => change.device === device.id && ['settings', 'interrogation'].includes(change.type) && reload());
   gateway.on('back', signal, reload);

@@ -11,23 +11,28 @@ import { title } from '../words.js';
 
 const POLL_MS = 300;
 
+/** A setting's title, without the unit that its values show. @param {string} name */
+export const settingTitle = (name) => title(name).replace(/ \(.*\)$/, '');
+
 /** @param {string | number | null | undefined} value @param {string} name @param {Range[]} ranges */
 export function withUnit(value, name, ranges) {
   const unit = ranges.find((range) => range.name === name)?.unit;
-  return typeof value === 'number' && unit ? `${value} ${unit}` : String(value ?? '—');
+  return typeof value === 'number' && unit ? `${value} ${unit === 'ohm' ? 'Ω' : unit}` : String(value ?? '—');
 }
 
 /** @param {Range} range @param {string | number} value */
 function input(range, value) {
-  if (range.min === null) return field(title(range.name), select({ name: range.name }, range.words, value));
-  const label = `${title(range.name)}, ${[...range.words, `${range.min}–${range.max}`].join(' or ')} ${range.unit ?? ''}`;
-  return field(label, h('input', { name: range.name, value, required: true,
-    ...range.words.length ? {} : { type: 'number', min: range.min, max: range.max, step: range.step || 'any' } }));
+  const { name, words, min, max } = range;
+  const control = min === null ? select({ name }, words, value) : h('input', { name, value, required: true,
+    ...words.length ? {} : { type: 'number', min, max, step: range.step || 'any' } });
+  const label = field(settingTitle(name), control);
+  label.append(h('span', { class: 'range' }, min !== null && [...words, `${min}–${withUnit(max, name, [range])}`].join(' or ')));
+  return label;
 }
 
 /** @param {ProgrammingRequest} request @param {Range[]} ranges */
 const differences = (request, ranges) => table(['Setting', 'Before', 'New', ...request.read_back ? ['Read back'] : []],
-  request.difference.map(({ name, from, to }) => [title(name),
+  request.difference.map(({ name, from, to }) => [settingTitle(name),
     ...[from, to, ...request.read_back ? [request.read_back[name]] : []].map((value) => withUnit(value, name, ranges))]), 'Nothing differs.');
 
 /** @param {string} base the device's path @param {() => void} changed @param {AbortSignal} signal */

@@ -2,8 +2,8 @@
 import { call, get, list, may, route } from '../api.js';
 import { card, field, fill, form, h, loader, nothing, select, table } from '../dom.js';
 import { gateway } from '../gateway.js';
-import { DAY, dateTime, iso } from '../time.js';
-import { title } from '../words.js';
+import { DAY, iso, localDate } from '../time.js';
+import { thresholds } from './thresholds.js';
 
 const ROLES = ['viewer', 'clinician', 'admin'];
 const PATIENT_FIELDS = [['given_name', 'Given name', 'text'], ['family_name', 'Family name', 'text'],
@@ -11,42 +11,32 @@ const PATIENT_FIELDS = [['given_name', 'Given name', 'text'], ['family_name', 'F
 /** @type {[number, string][]} */
 const LIFETIMES = [[0, 'Never'], [30, 'In 30 days'], [365, 'In a year']];
 
-/** @param {boolean} editable @param {string} label @param {HTMLElement[]} fields */
-const editor = (editable, label, fields) => [h('fieldset', { class: 'fields', disabled: !editable }, fields),
-  editable && h('div', {}, h('button', { class: 'primary' }, label))];
-
 /** @param {boolean} editable */
 const patient = (editable) => loader(async () => {
   const details = await get('/patient');
   return form(async (values) => {
     await call('PUT', '/patient', Object.fromEntries(Object.entries(values).map(([name, text]) => [name, text || null])));
     return 'Saved.';
-  }, editor(editable, 'Save patient', [
-    ...PATIENT_FIELDS.map(([name, label, type]) => field(label, h('input', { name, type, value: details[name] }))),
-    field('Sex', select({ name: 'sex' }, [['', 'Not given'], 'female', 'male', 'other', 'unknown'], details.sex ?? ''))]));
+  }, h('fieldset', { class: 'fields', disabled: !editable },
+    PATIENT_FIELDS.map(([name, label, type]) => field(label, h('input', { name, type, value: details[name] }))),
+    field('Sex', select({ name: 'sex' }, [['', 'Not given'], 'female', 'male', 'other', 'unknown'], details.sex ?? ''))),
+  editable && h('div', {}, h('button', { class: 'primary' }, 'Save patient')));
 }).element;
 
-/** @param {string} device @param {boolean} editable @param {boolean} open */
-function thresholds(device, editable, open) {
-  const path = route`/devices/${device}/thresholds`;
-  return h('details', { open }, h('summary', {}, device), loader(async () => {
-    /** @type {{name: string, value: number, default: number, min: number, max: number}[]} */
-    let items = await list(path);
-    const element = form(async (values) => {
-      const changed = items.filter(({ name, value }) => values[name] !== String(value));
-      items = (await call('PATCH', path, Object.fromEntries(changed.map(({ name }) => [name, values[name] ? Number(values[name]) : null])))).items;
-      element.querySelectorAll('input').forEach((input, i) => { input.value = String(items[i].value); });
-      return 'Saved.';
-    }, editable && nothing('Empty a field to go back to the value in the settings file.'), editor(editable, 'Save thresholds', items.map((item) => field(`${title(item.name)}, ${item.min}–${item.max}`,
-      h('input', { name: item.name, type: 'number', step: 'any', value: item.value, placeholder: item.default, min: item.min, max: item.max })))));
-    return element;
-  }).element);
+/** A form that is emptied once it has succeeded, so that no password stays in it. @type {typeof form} */
+function onceForm(act, ...children) {
+  const element = form(async (values, button) => {
+    const words = await act(values, button);
+    element.reset();
+    return words;
+  }, ...children);
+  return element;
 }
 
 /** @param {string} label @param {string} name @param {string} autocomplete */
 const passwordField = (label, name, autocomplete) => field(label, h('input', { name, type: 'password', required: true, autocomplete }));
 
-const password = () => form((values) => call('POST', '/session/password', values).then(() => 'Changed.'),
+const password = () => onceForm((values) => call('POST', '/session/password', values).then(() => 'Changed.'),
   h('div', { class: 'row bottom' }, passwordField('Present password', 'current', 'current-password'),
     passwordField('New password', 'new', 'new-password'), h('button', {}, 'Change password')));
 
@@ -60,11 +50,11 @@ function holders(kind, extra, create) {
   /** @type {ReturnType<typeof loader>} */
   const rows = loader(async () => table(['Name', 'Role', kind === 'tokens' ? 'Expires' : 'Created', 'Action'], (await list(`/${kind}`)).map((holder) => {
     const time = kind === 'tokens' ? holder.expires : holder.created;
-    return [holder.name, holder.role, time ? dateTime(time) : 'Never', form(async () => {
+    return [holder.name, holder.role, time ? localDate(Date.parse(time)) : 'Never', form(async () => {
       if (confirm(`${verb} ${holder.name}?`)) await call('DELETE', route`/${kind}/${holder.name}`).then(rows.reload);
     }, h('div', {}, h('button', { class: 'danger', 'aria-label': `${verb} ${holder.name}` }, verb)))];
   }), 'None.'));
-  return [rows.element, form((values) => create(values).finally(rows.reload), h('div', { class: 'row bottom' },
+  return [rows.element, onceForm((values) => create(values).finally(rows.reload), h('div', { class: 'row bottom' },
     field('Name', h('input', { name: 'name', required: true, autocomplete: 'off' })), field('Role', select({ name: 'role' }, ROLES)), extra,
     h('button', {}, kind === 'tokens' ? 'Create token' : 'Add account')))];
 }

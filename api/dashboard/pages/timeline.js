@@ -35,7 +35,7 @@ const actions = (device, done) => h('div', { class: 'columns' },
 const tagEditor = (recording) => form(async ({ tags }) => {
   await call('PATCH', route`/recordings/${recording.id}`, { tags: tagsOf(tags) });
   return 'Saved.';
-}, h('div', { class: 'row' }, h('input', { name: 'tags', value: recording.tags.join(', '), 'aria-label': 'Tags' }), h('button', {}, 'Save tags')));
+}, h('div', { class: 'row tags' }, h('input', { name: 'tags', value: recording.tags.join(', '), 'aria-label': 'Tags' }), h('button', {}, 'Save tags')));
 
 /** @param {import('../types.js').Recording} recording @param {() => void} done */
 const stopper = (recording, done) => form(() => call('POST', route`/recordings/${recording.id}/stop`).then(done),
@@ -59,7 +59,7 @@ function spans(zoom, items, headings, cells) {
   const rows = items.slice(-ROWS_MOST).reverse().map((item) => {
     const [start, end] = [Date.parse(item.start), item.end ? Date.parse(item.end) : gateway.now()];
     const onclick = () => reveal(zoom, [start - AROUND_MS, end + AROUND_MS]);
-    return [zoom ? h('button', { onclick }, clock(start)) : clock(start), duration(end - start), ...cells(item)];
+    return [zoom ? h('button', { onclick }, clock(start)) : clock(start), end > start && duration(end - start), ...cells(item)];
   });
   return [h('div', { class: 'long' }, table(['Time', 'Length', ...headings], rows, 'None on this day.')),
     items.length > ROWS_MOST && nothing(`Only ${ROWS_MOST} are listed.`)];
@@ -101,9 +101,9 @@ export function timelinePage({ root, identity, query, signal }) {
   fill(root, h('div', { class: 'row bottom spread' }, h('h1', {}, 'Timeline'), h('div', { class: 'row bottom' },
     field('Device', select({ onchange: onchange('device') }, devices.map(({ id }) => id), device.id)),
     device.channels.length > 1 && field('Channel', select({ onchange: onchange('channel') }, device.channels.map(({ name }) => name), channel)),
-    h('button', { 'aria-label': 'The day before', onclick: () => go({ day: localDate(span[0] - 1) }) }, '←'),
+    h('div', { class: 'row bottom' }, h('button', { 'aria-label': 'The day before', onclick: () => go({ day: localDate(span[0] - 1) }) }, '←'),
     field('Day', h('input', { type: 'date', value: day, onchange: onchange('day') })),
-    h('button', { 'aria-label': 'The day after', disabled: day >= today, onclick: () => go({ day: localDate(span[1]) }) }, '→'))),
+    h('button', { 'aria-label': 'The day after', disabled: day >= today, onclick: () => go({ day: localDate(span[1]) }) }, '→')))),
   card('Trends', trends.element), zoom && card('Signal', zoom.element),
   h('div', { class: 'columns' }, card('Episodes', episodes.element), card('Gaps', gaps.element)),
   card('Recordings', recordings.element),

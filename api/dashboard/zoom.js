@@ -93,12 +93,32 @@ function drawLayer(pen, layer, xOf) {
   pen.restore();
 }
 
+/**
+ * @param {HTMLCanvasElement} canvas @param {(factor: number, x: number) => void} zoomAt
+ * @param {(px: number) => void} drag
+ */
+function followPointer(canvas, zoomAt, drag) {
+  let dragX = NaN;
+  canvas.addEventListener('wheel', (event) => {
+    // Until the signal is chosen, the wheel scrolls the page.
+    if (document.activeElement !== canvas && !event.ctrlKey) return;
+    event.preventDefault();
+    zoomAt(Math.exp(event.deltaY / 250), event.offsetX);
+  }, { passive: false });
+  canvas.addEventListener('dblclick', (event) => zoomAt(1 / 8, event.offsetX));
+  canvas.addEventListener('pointerdown', (event) => { dragX = event.clientX; });
+  canvas.addEventListener('pointermove', (event) => {
+    if (event.buttons && Number.isFinite(dragX)) drag(dragX - event.clientX);
+    dragX = event.buttons ? event.clientX : NaN;
+  });
+}
+
 /** @param {{device: string, channel: string, whole: Span, signal: AbortSignal}} subject */
 export function zoomView({ device, channel, whole, signal }) {
   const canvas = h('canvas', { class: 'pannable', tabindex: 0, role: 'img',
     'aria-label': `Signal of ${channel}. Plus and minus zoom, and the arrows move.` });
   const caption = h('span', { class: 'soft small', role: 'status' });
-  let view = whole, timer = 0, dragX = NaN;
+  let view = whole, timer = 0;
   /** @type {Layer[]} the whole, then the latest detail */
   const layers = [];
   const plotPx = () => element.clientWidth - AXIS_PX;
@@ -154,18 +174,7 @@ export function zoomView({ device, channel, whole, signal }) {
     if (control) event.preventDefault();
     control?.[2]();
   });
-  canvas.addEventListener('wheel', (event) => {
-    // Until the signal is chosen, the wheel scrolls the page.
-    if (document.activeElement !== canvas && !event.ctrlKey) return;
-    event.preventDefault();
-    zoom(Math.exp(event.deltaY / 250), timeAt(event.offsetX));
-  }, { passive: false });
-  canvas.addEventListener('dblclick', (event) => zoom(1 / 8, timeAt(event.offsetX)));
-  canvas.addEventListener('pointerdown', (event) => { dragX = event.clientX; });
-  canvas.addEventListener('pointermove', (event) => {
-    if (event.buttons && Number.isFinite(dragX)) pan((dragX - event.clientX) / plotPx());
-    dragX = event.buttons ? event.clientX : NaN;
-  });
+  followPointer(canvas, (factor, x) => zoom(factor, timeAt(x)), (px) => pan(px / plotPx()));
   const element = h('div', { class: 'stack' }, h('div', { class: 'row spread' },
     h('div', { class: 'row' }, controls.map(([label, , onclick]) => h('button', { type: 'button', onclick }, label))), caption), canvas,
   h('p', { class: 'soft small' }, 'Drag to move, double-click to look closer, or pick a time in a trend or a list.'));

@@ -28,8 +28,8 @@ def test_a_change_is_reviewed_confirmed_and_read_back(gateway, pacemaker, browse
     browser.find("canvas[aria-label^='Battery']")
     browser.screenshots("pacemaker")
     browser.fill(av_delay=200, mode="VVI", lrl=70)
-    assert fields(browser) == {each["name"] for each in gateway.get(f"{ROUTE}/programming")["ranges"]
-                               if "VVI" in each["modes"]} | {"mode"}
+    ranges = gateway.get(f"{ROUTE}/programming")["ranges"]
+    assert fields(browser) == {"mode"} | {each["name"] for each in ranges if "VVI" in each["modes"]}
     assert "av_delay" not in fields(browser)
     browser.wait_text(re.compile(r"Lower rate\s+30–175"), "label")
 

@@ -88,7 +88,8 @@ static void add_to_lead(const struct history *history, struct history_lead *lead
     memcpy(uv, lead->tail_uv, sizeof lead->tail_uv);
     bool any_missing = gather(history, lead, frames, count, uv + HISTORY_TAIL);
     memcpy(lead->tail_uv, uv + count, sizeof lead->tail_uv);
-    if (any_missing || lead->last_missing || history->made - lead->whole_from < 2 * HISTORY_SAMPLES)
+    if (any_missing || lead->last_missing ||
+        history->made - lead->whole_from < 2L * HISTORY_SAMPLES)
         flag_missing(history, lead, frames, places);
     lead->last_missing =
         frames[(count - 1) * history->channel_count + lead->column] == SAMPLE_MISSING;
@@ -109,11 +110,11 @@ static void add_to_lead(const struct history *history, struct history_lead *lead
 void history_add(struct history *history, const int32_t *frames, size_t count)
 {
     struct places places;
-    double first = (double)(history->frame - HISTORY_TAIL);
+    int64_t first = history->frame - HISTORY_TAIL;
     history->frame += (int64_t)count;
     places.count = (size_t)(samples_within(history, history->frame) - history->made);
     for (size_t i = 0; i < places.count; i++) {
-        double at = position(history, history->made + (int64_t)i) - first;
+        double at = position(history, history->made + (int64_t)i) - (double)first;
         places.before[i] = (int)at;
         places.part[i] = (float)(at - places.before[i]);
     }

@@ -1,98 +1,16 @@
 #include "daemon/gateway.h"
 
 #include <errno.h>
-#include <pthread.h>
-#include <stdatomic.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "api/server.h"
 #include "core/log.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
 #include "daemon/control.h"
 #include "daemon/data_dir.h"
-#include "daemon/listener.h"
+#include "daemon/gateway_state.h"
 #include "daemon/overrides.h"
-#include "daemon/roster.h"
-#include "daemon/uplink.h"
-#include "formats/json_records.h"
-
-#define NO_LONGER_CONFIGURED "the device is no longer in the settings"
-
-struct gateway {
-    sd_event *loop;
-    struct config *config;
-    int folder_lock;
-    int64_t started_monotonic_us;
-    struct api api;
-    struct uplink *uplink;
-    struct server *server, *control;
-    size_t published_receiving;
-    atomic_bool closing;
-    /* Held from reading the stored thresholds until they are in force, and to replace `config`.
-     * It is taken before a reader or the lock below. */
-    pthread_mutex_t settings_lock;
-
-    /* Guards the rest, and every device. The loop holds it while it handles an event, and must not
-     * wait for a reader or another thread meanwhile: they take it while they hold a reader. */
-    pthread_mutex_t lock;
-    struct feed feed;
-    char url[LISTENER_URL_SIZE];
-    struct roster *roster;
-};
-
-static struct feed host_feed(void *context)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    struct feed feed = gateway->feed;
-    pthread_mutex_unlock(&gateway->lock);
-    return feed;
-}
-
-static void describe_gateway(void *context, json_t *status)
-{
-    struct gateway *gateway = context;
-    int64_t uptime_us = timestamp_monotonic() - gateway->started_monotonic_us;
-    json_t *mqtt = uplink_describe(gateway->uplink);
-    pthread_mutex_lock(&gateway->lock);
-    const struct roster *roster = gateway->roster;
-    json_object_update_new(status, json_pack("{so sI ss so s{si si}}", "started",
-                                             json_time(timestamp_now() - uptime_us), "uptime_s",
-                                             (json_int_t)(uptime_us / US_PER_S), "listen",
-                                             gateway->url, "mqtt", mqtt, "devices", "total",
-                                             roster ? (int)roster_count(roster) : 0, "receiving",
-                                             roster ? (int)roster_receiving(roster) : 0));
-    pthread_mutex_unlock(&gateway->lock);
-}
-
-static void describe_device(void *context, const char *id, json_t *description)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    const struct device *device = roster_find(gateway->roster, id);
-    if (device)
-        device_describe(device, description);
-    pthread_mutex_unlock(&gateway->lock);
-}
-
-static bool interrogate(void *context, const char *id, struct error *why_not)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    struct device *device = roster_find(gateway->roster, id);
-    bool asked = device ? device_interrogate(device, why_not)
-                        : FAIL(why_not, "'%s' is not among the configured devices", id);
-    pthread_mutex_unlock(&gateway->lock);
-    return asked;
-}
-
-static bool is_closing(void *context)
-{
-    const struct gateway *gateway = context;
-    return gateway->closing;
-}
 
 /* The loop stands still meanwhile, so requests that wait for a device must give up. */
 static void close_server(struct gateway *gateway, struct server *server)
@@ -101,78 +19,6 @@ static void close_server(struct gateway *gateway, struct server *server)
     live_wake(gateway->api.live);
     server_stop(server);
     gateway->closing = false;
-}
-
-static void programmability(void *context, const char *id, struct programmability *result)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    const struct device *device = roster_find(gateway->roster, id);
-    if (device)
-        device_programmability(device, result);
-    else
-        error_format(&result->trouble, NO_LONGER_CONFIGURED);
-    pthread_mutex_unlock(&gateway->lock);
-}
-
-static void program(void *context, const struct programming *request)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    struct device *device = roster_find(gateway->roster, request->device);
-    if (device)
-        device_program(device, request);
-    else
-        ledger_programming(&(struct ledger){gateway->api.writer, &gateway->feed, ""}, request->id,
-                           PROGRAMMING_NOT_SENT, NO_LONGER_CONFIGURED);
-    pthread_mutex_unlock(&gateway->lock);
-}
-
-static bool can_record(void *context, const char *id, struct error *why_not)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    const struct device *device = roster_find(gateway->roster, id);
-    bool can = device ? device_can_record(device, why_not) : FAIL(why_not, NO_LONGER_CONFIGURED);
-    pthread_mutex_unlock(&gateway->lock);
-    return can;
-}
-
-static void want_signal(void *context, const char *id, int64_t until_us)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    struct device *device = roster_find(gateway->roster, id);
-    if (device)
-        device_want_signal(device, until_us);
-    pthread_mutex_unlock(&gateway->lock);
-}
-
-static bool default_thresholds(void *context, const char *id, struct thresholds *defaults)
-{
-    struct gateway *gateway = context;
-    pthread_mutex_lock(&gateway->lock);
-    bool known = overrides_defaults(gateway->config, id, defaults);
-    pthread_mutex_unlock(&gateway->lock);
-    return known;
-}
-
-static bool apply_thresholds(void *context, struct error *error)
-{
-    struct gateway *gateway = context;
-    AUTO_FREE struct device_config *devices = memory_new(DEVICES_MAX, sizeof *devices);
-    pthread_mutex_lock(&gateway->settings_lock);
-    bool readable = overrides_apply(gateway->api.readers, gateway->config, devices, error) !=
-                    OVERRIDES_UNREADABLE;
-    pthread_mutex_lock(&gateway->lock);
-    for (size_t i = 0; readable && i < gateway->config->device_count; i++) {
-        struct device *device = roster_find(gateway->roster, devices[i].id);
-        if (device)
-            device_set_thresholds(device, &devices[i].thresholds);
-    }
-    pthread_mutex_unlock(&gateway->lock);
-    pthread_mutex_unlock(&gateway->settings_lock);
-    return readable;
 }
 
 static void do_nothing(struct db *db, void *argument)
@@ -293,17 +139,14 @@ static bool start_parts(struct gateway *gateway, struct error *error)
 struct gateway *gateway_start(sd_event *loop, struct config *config, struct error *error)
 {
     struct gateway *gateway = memory_new(1, sizeof *gateway);
-    *gateway =
-        (struct gateway){.loop = loop,
-                         .config = config,
-                         .folder_lock = -1,
-                         .started_monotonic_us = timestamp_monotonic(),
-                         .api.host = {gateway, host_feed, describe_gateway, describe_device,
-                                      interrogate, is_closing, programmability, program, can_record,
-                                      want_signal, default_thresholds, apply_thresholds},
-                         .uplink = uplink_new(&gateway->api),
-                         .settings_lock = PTHREAD_MUTEX_INITIALIZER,
-                         .lock = PTHREAD_MUTEX_INITIALIZER};
+    *gateway = (struct gateway){.loop = loop,
+                                .config = config,
+                                .folder_lock = -1,
+                                .started_monotonic_us = timestamp_monotonic(),
+                                .api.host = gateway_host(gateway),
+                                .uplink = uplink_new(&gateway->api),
+                                .settings_lock = PTHREAD_MUTEX_INITIALIZER,
+                                .lock = PTHREAD_MUTEX_INITIALIZER};
     gateway->feed.live = gateway->api.live = live_new();
     text_copy(gateway->feed.gateway, sizeof gateway->feed.gateway, config->gateway_id);
     if (start_parts(gateway, error))

@@ -8,11 +8,10 @@ gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
-    'device_connection.c', 'device_pulse.c', 'device_recording.c',
-    'device.c', 'device_description.c', 'device_intake.c', 'event_store.c', 'gateway.c',
-    'motion.c', 'wearer.c',
-    'ledger.c', 'listener.c', 'liveness.c', 'monitor.c', 'recorder.c', 'roster.c',
-    'programmer.c', 'sample_clock.c', 'uplink.c',
+    'device.c', 'device_connection.c', 'device_description.c', 'device_intake.c', 'device_pulse.c',
+    'device_recording.c', 'event_store.c', 'gateway.c', 'gateway_host.c', 'ledger.c', 'listener.c',
+    'liveness.c', 'monitor.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
+    'sample_clock.c', 'uplink.c', 'wearer.c',
     dependencies: gateway_needs))
 
 programs += {'pacegated': {'main': files('main.c'), 'dependencies': [gateway]}}

@@ -126,10 +126,9 @@ static bool add_signal(const struct csv_table *table, size_t column,
     if (heading->role == CSV_UNKNOWN && *heading->name)
         return FAIL(error, "no ECG by name or unit; if '%s' is one, give its unit, as in --unit mV",
                     heading->name);
+    bool has_rate = table->rate_hz > 0 || options->rate_hz > 0 || columns->time_unit_s > 0;
     return FAIL(error, "it names no unit for its samples; give one, as in --unit mV%s",
-                table->rate_hz > 0 || options->rate_hz > 0 || columns->time_unit_s > 0
-                    ? ""
-                    : ", and the rate, as in --rate 250");
+                has_rate ? "" : ", and the rate, as in --rate 250");
 }
 
 static bool is_named(const struct csv_heading *heading, const char *signal)

@@ -1,10 +1,8 @@
 formats_sources = files(
-  'export/csv.c', 'export/edf.c', 'export/excerpt.c', 'export/fhir.c', 'export/hl7.c',
-  'export/idc.c', 'export/wfdb.c',
-  'channel.c', 'input_file.c', 'json_followup.c', 'json_programming.c', 'json_records.c', 'recording.c',
-  'csv/cells.c', 'csv/columns.c', 'csv/lines.c', 'csv/reader.c', 'csv/table.c', 'csv/timing.c',
-  'edf/reader.c',
-  'pdf/parcel.c',
+  'channel.c', 'input_file.c', 'json_followup.c', 'json_programming.c', 'json_records.c',
+  'recording.c', 'csv/cells.c', 'csv/columns.c', 'csv/lines.c', 'csv/reader.c', 'csv/table.c',
+  'csv/timing.c', 'edf/reader.c', 'export/csv.c', 'export/edf.c', 'export/excerpt.c',
+  'export/fhir.c', 'export/hl7.c', 'export/idc.c', 'export/wfdb.c', 'pdf/parcel.c',
   'wfdb/annotations.c', 'wfdb/flac.c', 'wfdb/header.c', 'wfdb/reader.c', 'wfdb/samples.c',
   'wfdb/segment.c', 'wfdb/signal_file.c',
 )

@@ -1,12 +1,9 @@
 programs += {'pacegate': {
   'main': files(
-    'record.c', 'access.c', 'password_prompt.c',
-    'import.c', 'importer.c',
-    'record.c',
-    'export.c', 'record.c',
-    'ack.c', 'alerts.c', 'analyze.c', 'client.c', 'command.c', 'database.c', 'devices.c', 'key.c',
-    'main.c', 'interrogate.c', 'offline.c', 'online.c', 'program.c', 'report.c', 'status.c',
-    'scan.c', 'scan_bluetooth.c', 'scan_ports.c',
-    'progress.c', 'table.c'),
+    'access.c', 'ack.c', 'alerts.c', 'analyze.c', 'client.c', 'command.c', 'database.c',
+    'devices.c', 'export.c', 'import.c', 'importer.c', 'interrogate.c', 'key.c', 'main.c',
+    'offline.c', 'online.c', 'password_prompt.c', 'program.c', 'progress.c', 'record.c', 'report.c',
+    'scan.c', 'scan_bluetooth.c', 'scan_ports.c', 'status.c', 'table.c',
+  ),
   'dependencies': [analysis, api, config, core, daemon_common, formats, storage, transports],
 }}

@@ -9,11 +9,13 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
 from demo_children import Child, Children, Failure, Stopped
+from demo_day import HOUR_S, Day
 from demo_ecg import Scene, timeline, write_record
 
 BUILD = Path(__file__).resolve().parents[1] / "build"
@@ -24,6 +26,14 @@ ANY_PORT = 0
 BROKER_ATTEMPTS = 3
 # Debian puts mosquitto in /usr/sbin, which only root has on PATH.
 SYSTEM_PATH = "/usr/local/sbin:/usr/sbin:/usr/bin"
+PACEMAKER = "simulated-pacemaker"
+SHIRT = "simulated-shirt"
+PATIENT = {"given_name": "Simulated", "family_name": "Patient"}
+HISTORY_HOURS = 24
+HISTORY_HOURS_MIN = 0.1
+# An import into a live device must have ended over a minute ago.
+IMPORT_MARGIN_S = 70
+REQUEST_LIMIT_S = 60
 COLOURS = {"red": "\033[1;31m", "yellow": "\033[33m"}
 PLAIN = "\033[0m"
 
@@ -32,11 +42,13 @@ PLAIN = "\033[0m"
 class Device:
     name: str
     about: str
-    # Arguments of pacegate-sim, less --pty. {record} is the recording drawn from `scenes`.
+    # Arguments of pacegate-sim, less --pty. {record} is the recording drawn from `scenes`, and
+    # {at} the time of the first caption on the device's clock.
     simulator: tuple[str, ...]
     settings: tuple[str, ...] = ()  # lines to add to the section that the simulator prints
     scenes: tuple[Scene, ...] = ()
     captions: tuple[tuple[float, str], ...] = ()  # seconds and words, beside those of the scenes
+    has_backlog: bool = False
 
 
 DEVICES = (
@@ -47,11 +59,11 @@ DEVICES = (
                    Scene(15, 72), Scene(3, 110), Scene(25, 168, "tachycardia"), Scene(3, 110),
                    Scene(15, 72), Scene(5, 72, "the electrodes come off", electrodes_on=False),
                    Scene(15, 72), Scene(30, 34, "bradycardia"), Scene(45, 72))),
-    Device("pacemaker", "the pacing firmware in DDD, on a virtual heart in complete block",
-           ("pacemaker", "--heart", "complete-block", "--fault", "lead-fracture@13+20"),
+    Device(PACEMAKER, "the pacing firmware in DDD, on a virtual heart in complete block",
+           ("pacemaker", "--heart", "complete-block", "--fault", "lead-fracture@{at}+20"),
            settings=("programming = on",),
-           captions=((13, "the ventricular lead breaks, for 20 s"),)),
-    Device("shirt", "the ECG shirt's firmware, with four leads and an oximeter, on a virtual heart",
+           captions=((13, "the ventricular lead breaks, for 20 s"),), has_backlog=True),
+    Device(SHIRT, "the ECG shirt's firmware, with four leads and an oximeter, on a virtual heart",
            ("wearable", "--event", "button@25", "--event", "off:V1@45+15",
             "--event", "spo2:86@80+60"),
            captions=((25, "the wearer presses the button"), (45, "V1 comes off, for 15 s"),
@@ -97,12 +109,15 @@ def subscription(broker_port: int, topic: str) -> list[str]:
     return ["-h", LOOPBACK, "-p", str(broker_port), "-q", "1", "-t", f"pacegate/{GATEWAY}/{topic}"]
 
 
-def start_device(children: Children, folder: Path, device: Device) -> str:
+def start_device(children: Children, folder: Path, device: Device, day: Day) -> str:
     """Returns the device's section of the settings."""
     record = folder / device.name
     if device.scenes:
         write_record(record, device.scenes)
-    arguments = [argument.format(record=record) for argument in device.simulator]
+    at_s = day.seconds + device.captions[0][0] if device.has_backlog else None
+    arguments = [argument.format(record=record, at=at_s) for argument in device.simulator]
+    if device.has_backlog:
+        arguments += day.pacemaker_backlog()
     simulator = children.start(folder / f"{device.name}.log",
                                [built("pacegate-sim"), *arguments, "--pty", f"{record}.port"])
     keys = children.wait_for(simulator, r"^\[device .*\]\n((?:\w+ = .*\n)+)")[1]
@@ -125,11 +140,29 @@ def start_gateway(children: Children, settings: Path, sections: list[str], port:
 
 def create_token(settings: Path) -> str:
     done = subprocess.run(
-        [built("pacegate"), "--config", settings, "token", "create", "demo", "--role", "clinician"],
+        [built("pacegate"), "--config", settings, "token", "create", "demo", "--role", "admin"],
         capture_output=True, text=True, start_new_session=True)
     if done.returncode != 0:
         raise Failure(f"cannot create a token: {done.stderr.strip()}")
     return done.stdout.strip()
+
+
+def name_patient(address: str, token: str) -> None:
+    request = urllib.request.Request(
+        f"{address}/api/v1/patient", json.dumps(PATIENT).encode(), method="PUT",
+        headers={"Authorization": f"Bearer {token}", "Content-Type": "application/json"})
+    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    without_proxy.open(request, timeout=REQUEST_LIMIT_S).close()
+
+
+def start_import(children: Children, settings: Path, recorder: Child, day: Day) -> Child:
+    while recorder.process.poll() is None:
+        children.rest()
+    recorder.check()
+    start = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(day.start_s))
+    return children.start_job(settings.with_name("import.log"), [
+        built("pacegate"), "--config", settings, "import", settings.with_name("history.hea"),
+        "--device", SHIRT, "--start", start])
 
 
 def introduce(address: str, token: str, broker_port: int, settings: Path) -> None:
@@ -142,6 +175,7 @@ def introduce(address: str, token: str, broker_port: int, settings: Path) -> Non
             if caption:
                 print(f"    at {start_s:3.0f} s  {caption}")
     print(f"""
+  Dashboard {address}/#token={token}
   Address   {address}
   Token     {token}
   Folder    {settings.parent} (settings, logs and data; removed at the end)
@@ -150,9 +184,10 @@ Try, in another terminal:
 
   curl -H 'Authorization: Bearer {token}' {address}/api/v1/alerts
   {shlex.join([pacegate, "--config", str(settings), "status"])}
-  {shlex.join([pacegate, "--config", str(settings), "interrogate", "pacemaker"])}
+  {shlex.join([pacegate, "--config", str(settings), "interrogate", PACEMAKER])}
   {shlex.join(["mosquitto_sub", "-v", *subscription(broker_port, "#")])}
 
+The simulated history is being stored.
 Alerts appear below as they come from the broker. Ctrl-C stops everything.
 """, flush=True)
 
@@ -172,24 +207,33 @@ def describe(message: str) -> str | None:
     return line
 
 
-def show_alerts(children: Children, subscriber: Child) -> NoReturn:
+def show_alerts(children: Children, subscriber: Child, importer: Child) -> NoReturn:
     while True:
+        for line in importer.new_lines():
+            print(line, flush=True)
         for line in filter(None, map(describe, subscriber.new_lines())):
             print(line, flush=True)
         children.rest()
 
 
-def run(children: Children, folder: Path, api_port: int) -> NoReturn:
+def run(children: Children, folder: Path, api_port: int, history_s: int) -> NoReturn:
+    print("Simulating the past...", flush=True)
+    day = Day(time.time() - IMPORT_MARGIN_S - history_s, history_s)
+    recorder = children.start_job(folder / "record.log", [
+        built("pacegate-sim"), "record", "--out", folder / "history", *day.shirt_record()])
     broker_port = start_broker(children, folder)
     subscriber = children.start(folder / "mosquitto_sub.log",
                                 [installed("mosquitto_sub"), *subscription(broker_port, "#")])
     sections = [f"[mqtt]\nurl = mqtt://{LOOPBACK}:{broker_port}\n"]
-    sections += [start_device(children, folder, device) for device in DEVICES]
+    sections += [start_device(children, folder, device, day) for device in DEVICES]
     settings = folder / "pacegate.ini"
     address = start_gateway(children, settings, sections, api_port)
     children.wait_for(subscriber, r'"online":\s*true')
-    introduce(address, create_token(settings), broker_port, settings)
-    show_alerts(children, subscriber)
+    token = create_token(settings)
+    name_patient(address, token)
+    importer = start_import(children, settings, recorder, day)
+    introduce(address, token, broker_port, settings)
+    show_alerts(children, subscriber, importer)
 
 
 def port_number(text: str) -> int:
@@ -198,15 +242,24 @@ def port_number(text: str) -> int:
     return int(text)
 
 
+def history_hours(text: str) -> float:
+    if not HISTORY_HOURS_MIN <= float(text) <= HISTORY_HOURS:
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not from {HISTORY_HOURS_MIN} to {HISTORY_HOURS} hours")
+    return float(text)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--port", type=port_number, default=API_PORT,
                         help="the API's port, if it is free (default: %(default)s)")
-    api_port = parser.parse_args().port
+    parser.add_argument("--history", type=history_hours, default=HISTORY_HOURS, metavar="HOURS",
+                        help="how much of the past to simulate (default: %(default)s)")
+    options = parser.parse_args()
     children = Children()
     with tempfile.TemporaryDirectory(prefix="pacegate-demo-") as folder:
         try:
-            run(children, Path(folder), api_port)
+            run(children, Path(folder), options.port, round(options.history * HOUR_S))
         except Stopped:
             return 0
         except (Failure, OSError) as failure:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 POLL_S = 0.05
-START_LIMIT_S = 60
+START_LIMIT_S = 120
 STOP_LIMIT_S = 15
 LAST_WORDS_LINES = 10
 PR_SET_PDEATHSIG = 1  # prctl(2)
@@ -35,6 +35,7 @@ class Child:
         self.name = name
         self.log = log
         self.bytes_taken = 0
+        self.is_job = False  # which may end, if it succeeds
         with log.open("wb") as output:
             # In a session of its own, Ctrl-C misses it, and the demo can choose the order to stop.
             self.process = subprocess.Popen(
@@ -58,7 +59,7 @@ class Child:
 
     def check(self) -> None:
         status = self.process.poll()
-        if status is not None:
+        if status is not None and not (self.is_job and status == 0):
             raise self.failure(f"was ended by signal {-status}" if status < 0
                                else f"ended with status {status}")
 
@@ -95,6 +96,11 @@ class Children:
             self.running.remove(child)
             raise
         return child
+
+    def start_job(self, log: Path, command: Sequence[str | Path]) -> Child:
+        job = self.start(log, command)
+        job.is_job = True
+        return job
 
     def wait_for(self, child: Child, pattern: str) -> re.Match[str]:
         limit = time.monotonic() + START_LIMIT_S

@@ -16,6 +16,7 @@ struct sim_command {
 extern const struct sim_command replay_command;
 extern const struct sim_command pacemaker_command;
 extern const struct sim_command wearable_command;
+extern const struct sim_command record_command;
 extern const struct sim_command trace_command;
 extern const struct sim_command hearts_command;
 extern const struct sim_command faults_command;

@@ -8,8 +8,8 @@
 #define PROGRAM "pacegate-sim"
 
 static const struct sim_command *const commands[] = {
-    &replay_command, &pacemaker_command, &wearable_command, &trace_command,
-    &hearts_command, &faults_command,    &settings_command,
+    &replay_command, &pacemaker_command, &wearable_command, &record_command,
+    &trace_command,  &hearts_command,    &faults_command,   &settings_command,
 };
 
 static void list_commands(FILE *to)

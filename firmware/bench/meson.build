@@ -17,6 +17,7 @@ link_rig = declare_dependency(
 
 programs += {'pacegate-sim': {
   'main': files('main.c', 'key_file.c', 'lists.c', 'options.c', 'pacemaker.c', 'replay.c',
-    'serve.c', 'trace.c', 'wearable.c', 'shirt/happenings.c', 'shirt/wearer.c', 'shirt/worn.c'),
+    'record.c', 'serve.c', 'trace.c', 'wearable.c', 'shirt/happenings.c', 'shirt/wearer.c',
+    'shirt/worn.c'),
   'dependencies': [bench, formats, link_rig, wearable],
 }}

@@ -15,8 +15,10 @@
 #define DEFAULT_SERIAL "SIM-1"
 #define DEFAULT_BUFFER_BYTES 262144
 #define BUFFER_BYTES_MAX 4194304
+/* A week, which is more than the largest buffer holds. */
+#define HEAD_START_MAX_S 604800
 /* Of getopt's values, those that only the link takes. */
-#define LINK_OPTIONS "knmbo"
+#define LINK_OPTIONS "knmboa"
 
 /* The first is the default. */
 static const struct protocol *const protocols[] = {&link_protocol, &k04_protocol};
@@ -26,6 +28,7 @@ struct pacemaker_options {
     const struct protocol *protocol;
     double speed;   /* INFINITY for as fast as the reader takes it */
     double seconds; /* simulated */
+    double head_start_s;
     struct scenario scenario;
     const char *link_option; /* the name of the last that was given */
     char key_file[PATH_MAX];
@@ -49,6 +52,11 @@ static bool take_link_option(int option, const char *value, struct pacemaker_opt
     case 'm':
         link->memory_file = value;
         return true;
+    case 'a':
+        return (option_seconds(value, &options->head_start_s, error) &&
+                options->head_start_s <= HEAD_START_MAX_S) ||
+               FAIL(error, "--head-start takes seconds, above 0 and up to %d, not '%s'",
+                    HEAD_START_MAX_S, value);
     case 'b':
         if (!text_to_integer(value, &bytes) || bytes < EVENT_LOG_SIZE_MIN ||
             bytes > BUFFER_BYTES_MAX)
@@ -99,6 +107,7 @@ static bool parse_options(int argc, char **argv, struct pacemaker_options *optio
         {"memory", required_argument, NULL, 'm'},
         {"buffer", required_argument, NULL, 'b'},
         {"out-of-range", required_argument, NULL, 'o'},
+        {"head-start", required_argument, NULL, 'a'},
         SCENARIO_OPTIONS,
         {0},
     };
@@ -127,6 +136,14 @@ static bool parse_options(int argc, char **argv, struct pacemaker_options *optio
            scenario_check(&options->scenario, error);
 }
 
+/* No port exists yet, so what the device sends is lost and its events pile up. */
+static void run_unheard(const struct service *service, int64_t until_ms)
+{
+    uint8_t sent[PROTOCOL_STEP_BYTES_MAX];
+    while (service->protocol->now_ms(service->device) < MIN(until_ms, service->end_ms))
+        service->protocol->step(service->device, sent);
+}
+
 static int run(int argc, char **argv, struct error *error)
 {
     struct pacemaker_options options;
@@ -145,6 +162,7 @@ static int run(int argc, char **argv, struct error *error)
     service.device = options.protocol->open(&options.scenario, &options.link, error);
     if (!service.device)
         return EXIT_USAGE;
+    run_unheard(&service, llround(options.head_start_s * 1000));
     enum pty_status status = serve_on(&service, "pacemaker", options.port, options.key_file, error);
     options.protocol->close(service.device);
     return status == PTY_FAILED ? EXIT_FAILURE : EXIT_SUCCESS;
@@ -164,6 +182,7 @@ const struct sim_command pacemaker_command = {
         "  --serial NAME         the serial number (default " DEFAULT_SERIAL ")\n"
         "  --memory FILE         keeps the events, settings and time for the next start\n"
         "  --buffer BYTES        for events that the gateway has yet to store (default 256 KiB)\n"
+        "  --head-start N        first run N seconds at once, unheard, to start with a backlog\n"
         "  --out-of-range WHEN   10-30 or 10+20: in those seconds nothing passes\n" SCENARIO_HELP,
     .run = run,
 };

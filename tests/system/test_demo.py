@@ -8,6 +8,8 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -15,6 +17,7 @@ from waiting import wait_for
 from wfdb_files import TIMEOUT_S
 
 ROOT = Path(__file__).resolve().parents[2]
+HISTORY_S = 360
 USER_PATH = "/usr/local/bin:/usr/bin:/bin"  # Debian's, which lacks Mosquitto's folder
 
 
@@ -32,7 +35,8 @@ class Demo:
         self.temporary.mkdir()
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-B", "scripts/demo.py", "--port", str(port)], cwd=ROOT,
+                [sys.executable, "-B", "scripts/demo.py", "--port", str(port),
+                 "--history", str(HISTORY_S / 3600)], cwd=ROOT,
                 env={"PATH": USER_PATH, "TMPDIR": str(self.temporary)}, stdout=log, stderr=log,
                 start_new_session=True)
 
@@ -46,7 +50,7 @@ class Demo:
 
     def children(self):
         """Their process ids by name, once all have started."""
-        self.expect("Ctrl-C")
+        self.expect("^Imported into simulated-shirt")
         found = {}
         for stat in Path("/proc").glob("[0-9]*/stat"):
             try:
@@ -57,13 +61,14 @@ class Demo:
                 name, words = head.partition("(")[2], (stat.parent / "cmdline").read_text()
                 name = words.split("\0")[1] if name == "pacegate-sim" else name
                 found[name] = int(stat.parent.name)
+        found.pop("pacegate", None)  # the import, which may not quite have ended
         assert set(found) == {"mosquitto", "mosquitto_sub", "replay", "pacemaker", "wearable",
                               "pacegated"}
         return found
 
-    def try_line(self, program):
+    def try_line(self, program, route="/alerts"):
         """Runs the line that the demo suggests for this program."""
-        line = self.expect(rf"^  (\S*{program} .*)\n")[1]
+        line = self.expect(rf"^  (\S*{program} .*)\n")[1].replace("/v1/alerts", f"/v1{route}")
         return subprocess.run(shlex.split(line), cwd=ROOT, env={"PATH": USER_PATH}, check=True,
                               capture_output=True, text=True, timeout=TIMEOUT_S).stdout
 
@@ -95,7 +100,7 @@ def test_an_alert_is_shown_the_printed_lines_work_and_ctrl_c_cleans_up(start):
     alerts = json.loads(demo.try_line("curl"))["items"]
     assert [alert["kind"] for alert in alerts if alert["id"] == shown[1]] == ["pause"]
     assert "demo" in demo.try_line("pacegate")
-    demo.expect(r"red +open +\w+ +pacemaker +(lead_impedance|loss_of_capture): ")
+    demo.expect(r"red +open +\w+ +simulated-pacemaker +(lead_impedance|loss_of_capture): ")
     os.killpg(demo.process.pid, signal.SIGINT)
     demo.assert_ends_cleanly(0, children)
 
@@ -131,6 +136,28 @@ def test_a_taken_port_gives_way_to_another(start):
         demo = start(port)
         assert int(demo.expect(r"Address +http://127\.0\.0\.1:(\d+)\n")[1]) != port
         assert "items" in json.loads(demo.try_line("curl"))
+
+
+def test_the_link_is_an_admins_and_both_devices_have_a_past(start):
+    demo = start()
+    demo.children()
+
+    def get(route):
+        return json.loads(demo.try_line("curl", route))
+
+    def age_s(moment):
+        return time.time() - datetime.fromisoformat(moment).timestamp()
+
+    address, token = demo.expect(r"Dashboard (http://\S+)/#token=(\S+)\n").groups()
+    demo.expect(re.escape(f"Bearer {token}' {address}/api/v1/"))
+    assert get("/session")["role"] == "admin"
+    assert get("/patient")["given_name"] == "Simulated"
+    assert all(device["id"].startswith("simulated-") for device in get("/devices")["items"])
+    since = time.strftime("from=%Y-%m-%dT%H:%M:%SZ", time.gmtime(time.time() - 3 * HISTORY_S))
+    until = time.strftime("to=%Y-%m-%dT%H:%M:%SZ", time.gmtime())
+    for route in "simulated-shirt/beats", "simulated-pacemaker/markers":
+        oldest = wait_for(lambda: get(f"/devices/{route}?{since}&{until}")["items"], route)[0]
+        assert age_s(oldest["time"]) > HISTORY_S - 10
 
 
 def test_the_recording_holds_what_its_captions_promise(tmp_path, monkeypatch):

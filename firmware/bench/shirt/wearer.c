@@ -23,7 +23,7 @@ struct wearer {
     struct heart *heart;
     struct activation waves[WAVES_KEPT];
     int64_t beats_ms[PULSE_BEATS], now_ms;
-    size_t wave_count, beat_count, changes_made;
+    size_t wave_count, waves_over, beat_count, changes_made;
     unsigned short noise[3];
 
     struct recording *recording;
@@ -92,6 +92,11 @@ void wearer_free(struct wearer *wearer)
     free(wearer);
 }
 
+void wearer_keep_leads(struct wearer *wearer, size_t count)
+{
+    wearer->lead_count = MIN(wearer->lead_count, count);
+}
+
 static const struct channel *recorded_lead(const struct wearer *wearer, size_t lead)
 {
     return &recording_info(wearer->recording)->layout.channels[wearer->columns[lead]];
@@ -121,13 +126,18 @@ static bool read_heart(struct wearer *wearer, double time_ms, double *leads_uv, 
             return false;
     }
     heart_advance(wearer->heart, wearer->now_ms);
-    for (size_t lead = 0; lead < SURFACE_LEADS; lead++)
+    for (size_t lead = 0; lead < wearer->lead_count; lead++)
         leads_uv[lead] = NOISE_UV * (2 * erand48(wearer->noise) - 1);
-    for (size_t i = 0; i < MIN(wearer->wave_count, WAVES_KEPT); i++) {
-        const struct activation *wave = &wearer->waves[i];
+    if (wearer->wave_count - wearer->waves_over > WAVES_KEPT)
+        wearer->waves_over = wearer->wave_count - WAVES_KEPT;
+    for (size_t i = wearer->waves_over; i < wearer->wave_count; i++) {
+        const struct activation *wave = &wearer->waves[i % WAVES_KEPT];
         double since_ms = time_ms - (double)wave->time_ms;
-        for (size_t lead = 0; lead < SURFACE_LEADS && since_ms < wave_length_ms(wave); lead++)
-            leads_uv[lead] += wave_surface_uv(wave, lead, since_ms);
+        if (since_ms < wave_length_ms(wave))
+            for (size_t lead = 0; lead < wearer->lead_count; lead++)
+                leads_uv[lead] += wave_surface_uv(wave, lead, since_ms);
+        else if (i == wearer->waves_over)
+            wearer->waves_over++;
     }
     return true;
 }

@@ -12,6 +12,8 @@ struct wearer *wearer_of_heart(const struct scenario *scenario, struct error *er
 struct wearer *wearer_of_record(const char *path, struct error *error) MUST_USE;
 void wearer_free(struct wearer *wearer);
 
+/* Drops all but the first `count` leads. */
+void wearer_keep_leads(struct wearer *wearer, size_t count);
 /* NULL past the last. */
 const char *wearer_lead_name(const struct wearer *wearer, size_t lead);
 /* The recording's; 0 for the heart, which has none. */

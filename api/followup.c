@@ -19,16 +19,21 @@
 #define INTERROGATION_WAIT_S 15
 #define INTERROGATION_POLL_NS 50000000
 
+static json_t *last_value(struct db *db, int64_t device_id, enum measurement_kind kind)
+{
+    struct measurement last;
+    return measurements_last(db, device_id, kind, &last) ? json_value(last.value) : json_null();
+}
+
 json_t *followup_json(struct db *db, int64_t device_id)
 {
     struct device_identity identity = identity_of(db, device_id);
-    struct measurement battery;
     struct followup last;
-    bool has_battery = measurements_last(db, device_id, MEASURED_BATTERY_V, &battery);
     bool interrogated = interrogations_last(db, device_id, &last);
-    return json_pack("{so so so so}", "model", json_words(identity.model), "serial",
+    return json_pack("{so so so so so}", "model", json_words(identity.model), "serial",
                      json_words(identity.serial), "battery_v",
-                     has_battery ? json_value(battery.value) : json_null(), "last_interrogation",
+                     last_value(db, device_id, MEASURED_BATTERY_V), "battery_percent",
+                     last_value(db, device_id, MEASURED_BATTERY_PERCENT), "last_interrogation",
                      interrogated ? json_time(last.time_us) : json_null());
 }
 

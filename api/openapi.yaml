@@ -878,7 +878,8 @@ components:
     Device:
       description: One that is not in the settings has only the required fields
       type: object
-      required: [id, driver, state, channels, model, serial, battery_v, last_interrogation]
+      required: [id, driver, state, channels, model, serial, battery_v, battery_percent,
+        last_interrogation]
       properties:
         id: {type: string}
         driver: {type: string}
@@ -887,6 +888,7 @@ components:
         model: {type: [string, 'null']}
         serial: {type: [string, 'null']}
         battery_v: {type: [number, 'null']}
+        battery_percent: {type: [number, 'null']}
         last_interrogation: {$ref: '#/components/schemas/TimeOrNull'}
         port: {type: [string, 'null']}
         address: {type: [string, 'null']}

@@ -1,11 +1,14 @@
 // What every drawing shares: a sharp canvas, the page's colours, and redrawing when either changes.
 
+// Safari on a phone leaves a larger canvas blank.
+const PIXELS_MOST = 16e6;
+
 /** @param {string} name of a variable in style.css */
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
 /** Sizes and clears the canvas. @param {HTMLCanvasElement} canvas @param {number} width @param {number} height */
 export function begin(canvas, width, height) {
-  const scale = Math.min(devicePixelRatio, 2);
+  const scale = Math.min(devicePixelRatio, 2, Math.sqrt(PIXELS_MOST / (width * height)));
   if (canvas.width !== Math.round(width * scale) || canvas.height !== Math.round(height * scale)) {
     canvas.width = Math.round(width * scale);
     canvas.height = Math.round(height * scale);

@@ -13,9 +13,14 @@ class Gateway extends EventTarget {
   devices = [];
   /** @type {import('./types.js').Alert[]} */
   alerts = [];
+  /** Red alerts that ended before anyone acknowledged them. @type {import('./types.js').Alert[]} */
+  missed = [];
   online = true;
   heardAt = 0;
   #clockOffsetMs = 0;
+  #streamed = false;
+  #asked = 0;
+  #answered = 0;
 
   /** The time on the gateway's clock, which may differ from the viewer's. */
   now() {
@@ -23,7 +28,7 @@ class Gateway extends EventTarget {
   }
 
   /**
-   * Types: `state`, `back`, and the stream's `change`, `signal`, `beat` and `marker`.
+   * Types: `state`; `back`, when changes may have been missed; and the stream's `change`, `signal`, `beat` and `marker`.
    * @param {string} type @param {AbortSignal} signal @param {(detail: any) => void} listener
    */
   on(type, signal, listener) {
@@ -40,19 +45,21 @@ class Gateway extends EventTarget {
     this.#tell('state');
   }
 
+  /** An answer that a later one has overtaken is dropped. */
   async refresh() {
-    try {
-      const [status, devices, open, acknowledged] = await Promise.all([get('/status'),
-        list('/devices'), list('/alerts?state=open'), list('/alerts?state=acknowledged')]);
-      const back = !this.online;
-      Object.assign(this, { id: status.gateway, devices, alerts: [...open, ...acknowledged],
-        online: true, heardAt: Date.now() });
-      this.#clockOffsetMs = Date.parse(status.time) - Date.now();
-      this.#tell('state');
-      if (back) this.#tell('back');
-    } catch {
-      this.#lose();
-    }
+    const turn = ++this.#asked;
+    const answers = await Promise.all([get('/status'), list('/devices'), list('/alerts?state=open'),
+      list('/alerts?state=acknowledged'), get('/alerts?state=resolved&acknowledged=false&severity=red')]).catch(() => null);
+    if (turn < this.#answered) return;
+    this.#answered = turn;
+    if (!answers) return this.#lose();
+    const [status, devices, open, acknowledged, missed] = answers;
+    const back = !this.online;
+    Object.assign(this, { id: status.gateway, devices, alerts: [...open, ...acknowledged], missed: missed.items,
+      online: true, heardAt: Date.now() });
+    this.#clockOffsetMs = Date.parse(status.time) - Date.now();
+    this.#tell('state');
+    if (back) this.#tell('back');
   }
 
   /** EventSource cannot send a token, so the stream is read here. @param {AbortSignal} signal */
@@ -60,6 +67,8 @@ class Gateway extends EventTarget {
     const stalled = new AbortController();
     const response = await send('GET', '/stream?signal=all',
       { signal: AbortSignal.any([signal, stalled.signal]) });
+    if (this.#streamed) this.#tell('back');
+    this.#streamed = true;
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     for (let rest = ''; reader;) {
       const timer = setTimeout(() => stalled.abort(), 4 * LOST_AFTER_MS);
@@ -91,6 +100,11 @@ class Gateway extends EventTarget {
       clearTimeout(timer);
     }, POLL_MS);
     repeat(() => this.#readStream(signal), RETRY_MS);
+    // What a phone knew before it slept is not live.
+    document.addEventListener('visibilitychange', () => {
+      if (!document.hidden && Date.now() - this.heardAt > LOST_AFTER_MS) this.#lose();
+      if (!document.hidden) this.refresh();
+    }, { signal });
   }
 }
 

@@ -9,7 +9,7 @@ import { settingsPage } from './pages/settings.js';
 import { signInPage } from './pages/sign-in.js';
 import { timelinePage } from './pages/timeline.js';
 import { clock, zone } from './time.js';
-import { worstFirst } from './words.js';
+import { severityBadge, worstFirst } from './words.js';
 
 /** @type {[string, string, (visit: import('./types.js').Visit) => void][]} */
 const PAGES = [['now', 'Now', nowPage], ['alerts', 'Alerts', alertsPage], ['timeline', 'Timeline', timelinePage],
@@ -38,8 +38,8 @@ function showPage(identity) {
   const signal = AbortSignal.any([visit.signal, session.signal]);
   const count = h('span');
   const showState = () => {
-    const open = worstFirst(gateway.alerts.filter((alert) => alert.state === 'open'));
-    update(count, open.length > 0 && [' ', h('span', { class: `badge ${open[0].severity}` }, String(open.length))].filter(Boolean));
+    const open = worstFirst([...gateway.alerts, ...gateway.missed].filter((alert) => !alert.acknowledged));
+    update(count, open.length > 0 && [' ', severityBadge(open[0].severity, String(open.length))]);
     update(banner, !gateway.online && `No connection to the gateway since ${clock(gateway.heardAt || Date.now())}. Nothing here is live.`);
     document.body.classList.toggle('offline', !gateway.online);
     document.title = `${gateway.online ? '' : 'Not live · '}${heading} · Pacegate ${gateway.id}`;
@@ -53,25 +53,27 @@ function showPage(identity) {
   page({ root, identity, path, query: new URLSearchParams(query), signal });
 }
 
-async function start() {
+/** @param {string} [why] signing in is needed again */
+async function start(why) {
   session.abort();
   const { signal } = session = new AbortController();
   fill(top);
   fill(banner);
   document.body.classList.remove('offline');
-  if (!token.get()) return signInPage(root, start);
+  addEventListener('hashchange', () => takeLinkToken() && start(), { signal });
+  if (!token.get()) return signInPage(root, start, why);
   try {
     const identity = await get('/session');
     await gateway.watch(signal);
+    if (signal.aborted) return;
     addEventListener('hashchange', () => {
-      if (takeLinkToken()) return start();
       showPage(identity);
       root.focus();
     }, { signal });
     gateway.on('change', signal, (change) => change.type === 'alert' && gateway.refresh());
     showPage(identity);
   } catch (error) {
-    if (!signal.aborted) fill(root, h('div', { class: 'card narrow' }, problem(error), h('button', { onclick: start }, 'Try again')));
+    if (!signal.aborted) fill(root, h('div', { class: 'card narrow' }, problem(error), h('button', { onclick: () => start() }, 'Try again')));
   }
 }
 
@@ -86,6 +88,6 @@ function takeLinkToken() {
 }
 
 fill(foot, `Times are in ${zone}. Pacegate is not a certified medical device. If you feel unwell, call your emergency number.`);
-addEventListener('signedout', start);
+addEventListener('signedout', () => start('That sign-in has ended or is not known. Nothing is being shown until you sign in.'));
 takeLinkToken();
 start();

@@ -62,8 +62,9 @@ export function sweep(device, signal) {
     const xOf = (time) => (time > pen || time < pen - spanMs + ERASED_MS ? NaN : time % spanMs * paper.PX_PER_MS);
     paper.drawGrid(context, width, height);
     lanes.forEach((lane, i) => {
+      const off = Number.isNaN(lane.runs.at(-1)?.mv.at(-1));
       paper.drawRuns(context, lane.runs, xOf, paper.laneY(i, scales[i]));
-      paper.drawCaption(context, `${lane.name} · ${scales[i].gain} mm/mV`, 8, paper.LABELS_PX + paper.LANE_PX * i + 14);
+      paper.drawCaption(context, `${lane.name} · ${scales[i].gain} mm/mV · 25 mm/s${off ? ' · electrode off' : ''}`, 8, paper.LABELS_PX + paper.LANE_PX * i + 14);
     });
     paper.drawLabels(context, labels.marker.length ? labels.marker : labels.beat, xOf);
   }

@@ -8,13 +8,14 @@
  *   stored_until: string | null}} Channel
  * @typedef {{id: string, driver: string, state: string, trouble?: string | null,
  *   last_contact?: string | null, heart_rate_bpm?: number | null, spo2_percent?: number | null,
+ *   pulse_bpm?: number | null,
  *   battery_v?: number | null, battery_percent?: number | null,
- *   bluetooth?: {battery_percent: number | null} | null, model?: string | null,
+ *   model?: string | null,
  *   serial?: string | null, last_interrogation?: string | null, channels: Channel[]}} Device
  * @typedef {{id: string, device: string, kind: string, severity: Severity, state: string,
  *   revision: number, started: string, ended: string | null, summary: string,
  *   signal_quality: {level: string} | null, acknowledged: string | null, acknowledged_by: string | null,
- *   note: string | null, snoozed_until: string | null}} Alert
+ *   note?: string, ack_note?: string, snoozed_until: string | null}} Alert
  * @typedef {{start: string, end: string, cause: string}} Gap
  * @typedef {{channel: string, rate_hz: number, uv_per_count: number, baseline: number,
  *   segments: {start: string, end: string, samples: number[]}[], gaps: Gap[]}} Waveform

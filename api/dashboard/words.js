@@ -58,10 +58,14 @@ export function title(name) {
 /** @param {string} kind */
 export const plainly = (kind) => KINDS[kind]?.[1] ?? '';
 
-const SEVERITIES = { red: '▲ Urgent', yellow: '◆ Review', info: '● Note' };
+const SEVERITIES = { red: ['▲', 'Urgent'], yellow: ['◆', 'Review'], info: ['●', 'Note'] };
 
-/** Told by shape and word as well as by colour. @param {import('./types.js').Severity} severity */
-export const severityBadge = (severity) => h('span', { class: `badge ${severity}` }, SEVERITIES[severity]);
+/**
+ * Told by shape as well as by colour.
+ * @param {import('./types.js').Severity} severity @param {string} [words] in place of its name
+ */
+export const severityBadge = (severity, words = SEVERITIES[severity][1]) =>
+  h('span', { class: `badge ${severity}` }, `${SEVERITIES[severity][0]} ${words}`);
 
 /** @param {import('./types.js').Alert[]} alerts */
 export function worstFirst(alerts) {

@@ -1,6 +1,6 @@
 // The list of alerts, and one alert with its evidence.
 import { call, download, get, may, route } from '../api.js';
-import { card, field, figure, fill, form, h, loader, nothing, problem, select, update } from '../dom.js';
+import { card, field, figure, fill, form, h, nothing, problem, select, update } from '../dom.js';
 import { gateway } from '../gateway.js';
 import { stripView } from '../strip.js';
 import { SECOND, clock, dateTime } from '../time.js';
@@ -9,8 +9,10 @@ import { plainly, severityBadge, title, worstFirst } from '../words.js';
 /** @typedef {import('../types.js').Alert} Alert */
 
 const PAGE_SIZE = 50;
-// A strip reaches past the moment at which its alert was raised.
-const STRIP_REFRESH_MS = 4 * SECOND;
+const LIMIT_MOST = 1000;
+// A strip reaches past the moment at which its alert was raised, and signal is stored in batches.
+const STRIP_REFRESH_MS = 2 * SECOND;
+const STRIP_SETTLED_MS = 20 * SECOND;
 /** @type {[number, string][]} */
 const SNOOZES = [[900, '15 minutes'], [3600, '1 hour'], [4 * 3600, '4 hours']];
 
@@ -36,10 +38,13 @@ function listPage({ root, signal }) {
   const showOpen = () => update(open, alertList(worstFirst(gateway.alerts), 'No alert is open.'));
   async function showResolved() {
     try {
-      const pages = await Promise.all(['false', 'true'].map((seen) => get(route`/alerts?state=resolved&acknowledged=${seen}&limit=${limit}`)));
-      update(unseen, alertList(worstFirst(pages[0].items), 'None.'));
+      const [urgent, ...pages] = await Promise.all(['false&severity=red', 'false', 'true']
+        .map((filter) => get(`/alerts?state=resolved&limit=${limit}&acknowledged=${filter}`)));
+      // An urgent one is listed however many lesser ones came after it.
+      const byId = new Map([...urgent.items, ...pages[0].items].map((alert) => [alert.id, alert]));
+      update(unseen, alertList(worstFirst([...byId.values()]), 'None.'));
       update(past, alertList(pages[1].items, 'None.'));
-      more.hidden = !pages.some((page) => page.next);
+      more.hidden = limit >= LIMIT_MOST || !pages.some((page) => page.next);
     } catch (error) {
       update(unseen, problem(error));
     }
@@ -59,7 +64,8 @@ const heading = (alert) => [
   h('p', {}, plainly(alert.kind)), h('p', {}, h('strong', {}, alert.summary)),
   h('dl', { class: 'figures' }, figure('Device', alert.device), figure('Began', dateTime(alert.started)),
     alert.ended ? figure('Ended', dateTime(alert.ended)) : null, alert.signal_quality ? figure('Signal quality', alert.signal_quality.level) : null),
-  h('p', { class: 'soft' }, standing(alert)), alert.note ? h('p', {}, `Note: ${alert.note}`) : null,
+  h('p', { class: 'soft' }, standing(alert)), alert.note && h('p', {}, `Note: ${alert.note}`),
+  alert.ack_note && h('p', {}, `Note from ${alert.acknowledged_by}: ${alert.ack_note}`),
 ];
 
 /** @param {import('../types.js').Visit} visit */
@@ -70,30 +76,40 @@ function detailPage({ root, identity, path: [id], signal }) {
     h('div', { class: 'row bottom' }, field('Note (optional)', h('input', { name: 'note' })), h('button', { class: 'primary' }, 'Acknowledge')));
   const snooze = form(async ({ seconds }) => show(await call('POST', `${path}/snooze`, { duration_s: Number(seconds) })),
     h('div', { class: 'row bottom' }, field('Snooze for', select({ name: 'seconds' }, SNOOZES)), h('button', {}, 'Snooze')));
+  const strip = stripView(signal);
+  let revision = 0, timer = 0;
   acknowledge.hidden = snooze.hidden = true;
 
   /** @param {Alert} alert */
   function show(alert) {
+    if (alert.revision < revision) return;
+    revision = alert.revision;
     update(head, heading(alert));
     acknowledge.hidden = !may(identity, 'clinician') || Boolean(alert.acknowledged);
-    snooze.hidden = !may(identity, 'clinician') || Boolean(alert.ended);
+    // A red alert is repeated even after its end.
+    snooze.hidden = acknowledge.hidden || (Boolean(alert.ended) && alert.severity !== 'red');
   }
 
-  const strip = loader(async () => {
-    const [alert, evidence] = await Promise.all([get(path), get(`${path}/strip`)]);
-    show(alert);
-    if (Date.parse(evidence.to) > gateway.now() - STRIP_REFRESH_MS) setTimeout(refreshStrip, STRIP_REFRESH_MS);
-    return stripView(evidence, Date.parse(alert.started), signal);
-  });
-  // Not under the hands of someone who is measuring.
-  function refreshStrip() {
-    if (!signal.aborted && !strip.element.contains(document.activeElement)) strip.reload();
+  async function load() {
+    try {
+      const alert = await get(path);
+      show(alert);
+      const evidence = await get(`${path}/strip`);
+      strip.show(evidence, Date.parse(alert.started));
+      clearTimeout(timer);
+      const growing = Date.parse(evidence.to) > gateway.now() - STRIP_SETTLED_MS;
+      if (growing) timer = setTimeout(() => signal.aborted || load(), STRIP_REFRESH_MS);
+    } catch (error) {
+      update(revision ? strip.element : head, problem(error));
+    }
   }
+
   fill(root, h('a', { href: '#/alerts' }, '← All alerts'), head, card('Evidence', strip.element),
     card('Actions', h('div', { class: 'row bottom spread' }, acknowledge, snooze,
       form(() => download(`${path}/report`, `alert-${id}.pdf`), h('button', {}, 'Download PDF')))));
-  gateway.on('change', signal, (change) => change.alert?.id === id && show(change.alert));
-  gateway.on('back', signal, strip.reload);
+  gateway.on('change', signal, (change) => change.alert?.id === id && load());
+  gateway.on('back', signal, load);
+  load();
 }
 
 /** @param {import('../types.js').Visit} visit */

@@ -9,12 +9,12 @@ import { plainly, severityBadge, title, worstFirst } from '../words.js';
 const STATES = { receiving: '● Live', lead_off: '◆ Electrode off', silent: '◆ Silent', disconnected: '◆ Not connected' };
 
 function overview() {
-  const [worst, ...others] = worstFirst(gateway.alerts);
+  const [worst, ...others] = worstFirst([...gateway.alerts, ...gateway.missed]);
   const watched = gateway.devices.some((device) => device.state === 'receiving');
   if (!gateway.online) return h('p', { class: 'notice' }, 'The gateway cannot be reached, so nothing is known about now.');
   if (!worst) return h('p', { class: 'notice' }, watched ? 'The heart is being watched. No alert is open.' : 'The heart is not being watched just now.');
   return h('p', { class: `notice ${worst.severity}` }, severityBadge(worst.severity), ` ${plainly(worst.kind)} `,
-    h('a', { href: `#/alerts/${worst.id}` }, title(worst.kind)),
+    h('a', { href: `#/alerts/${worst.id}` }, title(worst.kind)), worst.ended && ' (over, not yet acknowledged)',
     others.length > 0 && [', and ', h('a', { href: '#/alerts' }, `${others.length} more`)]);
 }
 
@@ -23,7 +23,7 @@ function facts(device) {
   const live = gateway.online && ['receiving', 'lead_off'].includes(device.state);
   /** @param {number | null | undefined} value */
   const now = (value) => (live && value ? String(Math.round(value)) : '—');
-  const percent = device.battery_percent ?? device.bluetooth?.battery_percent;
+  const percent = device.battery_percent;
   return [
     h('div', { class: 'row spread' },
       h('h2', {}, device.id, device.model && h('span', { class: 'soft small' }, ` ${device.model}`)),
@@ -31,6 +31,7 @@ function facts(device) {
         gateway.online ? STATES[device.state] : '◆ Not known')),
     h('dl', { class: 'figures' },
       device.driver !== 'oximeter' && figure('Heart rate', now(device.heart_rate_bpm), '/min', true),
+      device.driver === 'oximeter' && figure('Pulse', now(device.pulse_bpm), '/min', true),
       (device.spo2_percent != null || device.driver === 'oximeter') && figure('Oxygen (SpO₂)', now(device.spo2_percent), '%', true),
       percent != null && figure('Battery', String(Math.round(percent)), '%'),
       device.battery_v != null && figure('Battery', device.battery_v.toFixed(2), 'V'),
@@ -48,7 +49,7 @@ export function nowPage({ root, signal }) {
   let shown = '', traces = new AbortController();
 
   function show() {
-    const devices = gateway.devices.filter((device) => device.state !== 'removed');
+    const devices = gateway.devices.filter((device) => device.state in STATES);
     const layout = JSON.stringify(devices.map((device) => [device.id, device.channels.length > 0]));
     if (layout !== shown) {
       traces.abort();

@@ -47,7 +47,7 @@ function showPage(identity) {
   fill(top, h('span', { class: 'brand' }, 'Pacegate ', h('span', { class: 'soft' }, gateway.id)),
     h('nav', {}, PAGES.map(([id, label]) =>
       h('a', { href: `#/${id}`, 'aria-current': id === current && 'page' }, label, id === 'alerts' && count))),
-    h('span', { class: 'who' }, identity.name, h('button', { onclick: () => signOut(identity) }, 'Sign out')));
+    h('span', { class: 'who' }, h('span', {}, identity.name), h('button', { onclick: () => signOut(identity) }, 'Sign out')));
   gateway.on('state', signal, showState);
   showState();
   page({ root, identity, path, query: new URLSearchParams(query), signal });

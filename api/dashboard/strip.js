@@ -8,7 +8,7 @@ import { title } from './words.js';
 const MARGIN_PX = 15 * paper.PX_PER_MM;
 const FOOT_PX = 5 * paper.PX_PER_MM;
 const KEY_STEP_MS = 10;
-const CAPTION_EVERY_PX = 450;
+const CAPTION_EVERY_PX = 300;
 const HINT = 'Calipers: click or tap two points. By keyboard, ← and → move one leg, faster with Shift, and Enter changes leg.';
 
 /**
@@ -30,7 +30,7 @@ function drawSheet(pen, { strip, lanes, scales, onset, from, to, width, height, 
     if (end - start > SECOND) paper.drawCaption(pen, `No signal: ${title(gap.cause).toLowerCase()}`, xOf(start) + 8, height / 2);
   }
   for (let time = Math.ceil(from / SECOND) * SECOND; time < to; time += 2 * SECOND) {
-    paper.drawCaption(pen, clock(time), xOf(time), height - 5);
+    paper.drawCaption(pen, `▏${clock(time)}`, xOf(time), height - 5);
   }
   paper.drawCaption(pen, '▲ onset', xOf(onset) - 5, height - FOOT_PX - 4);
   lanes.forEach((lane, i) => {

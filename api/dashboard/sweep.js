@@ -63,9 +63,9 @@ export function sweep(device, signal) {
     paper.drawGrid(context, width, height);
     lanes.forEach((lane, i) => {
       const off = Number.isNaN(lane.runs.at(-1)?.mv.at(-1));
-      paper.drawRuns(context, lane.runs, xOf, paper.laneY(i, scales[i]));
-      paper.drawCaption(context, `${lane.name} · ${scales[i].gain} mm/mV · 25 mm/s${off ? ' · electrode off' : ''}`, 8, paper.LABELS_PX + paper.LANE_PX * i + 14);
+      paper.drawCaption(context, `${lane.name} · ${scales[i].gain} mm/mV · 25 mm/s${off ? ' · electrode off' : ''}`, 8, paper.LABELS_PX + paper.LANE_PX * i + 6);
     });
+    lanes.forEach((lane, i) => paper.drawRuns(context, lane.runs, xOf, paper.laneY(i, scales[i])));
     paper.drawLabels(context, labels.marker.length ? labels.marker : labels.beat, xOf);
   }
 

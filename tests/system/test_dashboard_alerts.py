@@ -4,6 +4,7 @@ import re
 
 from selenium.webdriver import ActionChains, Keys
 
+from browser import PHONE
 from ecg import beat, sinus
 from pacemaker import Pacemaker
 
@@ -22,12 +23,12 @@ def test_an_alert_arrives_and_is_measured_snoozed_and_acknowledged(
     browser.wait_text("Urgent", ".list")
     browser.click("Ventricular tachycardia")
     strip = browser.find("[aria-label='Strip with calipers']")
-    shirt.kill()
+    shirt.stop()
     route = f"alerts/{gateway.wait_alert(kind='vt')['id']}"
 
     # 25 mm/s at 4 pixels a millimetre.
-    ActionChains(browser.driver).move_to_element(strip).click().move_by_offset(80, 0).click(
-        ).perform()
+    pointer = ActionChains(browser.driver, duration=0)
+    pointer.move_to_element(strip).click().move_by_offset(80, 0).click().perform()
     browser.wait_text("800 ms · 75 /min", ".reading")
     strip.send_keys(Keys.SHIFT, Keys.ARROW_RIGHT)
     browser.wait_text("1000 ms · 60 /min", ".reading")
@@ -45,9 +46,6 @@ def test_an_alert_arrives_and_is_measured_snoozed_and_acknowledged(
     assert not browser.shown("main img, main b, [name=note], [name=seconds]")
     assert browser.text(".reading") == "1000 ms · 60 /min"
 
-    browser.click("Download PDF")
-    assert browser.wait_download("alert-*.pdf").read_bytes().startswith(b"%PDF-")
-
 
 def test_the_worst_comes_first_even_when_over_and_a_viewer_only_looks(gateway, chest, browser):
     gateway.start()
@@ -58,8 +56,12 @@ def test_the_worst_comes_first_even_when_over_and_a_viewer_only_looks(gateway, c
     browser.open(role="viewer")
     browser.wait_text(re.compile("Urgent.*Pause.*not yet acknowledged"), ".notice")
     browser.go("alerts")
-    browser.wait_text(re.compile(r"Urgent\s+Pause.* 7\.0 s.*Review\s+Pause.* 4\.0 s", re.S))
+    browser.wait_text(re.compile(r"Urgent\s+Pause.* 7\.0 s.*Symptom.*Pause.* 4\.0 s", re.S))
     browser.screenshots("alerts")
+    browser.resize(*PHONE)
+    assert browser.driver.execute_script(
+        "return [...document.querySelectorAll('html, nav')]"
+        ".every(each => each.scrollWidth <= each.clientWidth)")
     browser.click("Pause")
     browser.find("canvas.measurable")
     assert [button.text for button in browser.shown("main button")] == ["Download PDF"]

@@ -35,21 +35,18 @@ function listPage({ root, signal }) {
   const [open, unseen, past] = [h('div'), h('div'), h('div')];
   const more = h('button', { hidden: true, onclick: () => { limit += PAGE_SIZE; showResolved(); } }, 'Show more');
   let limit = PAGE_SIZE;
-  const showOpen = () => update(open, alertList(worstFirst(gateway.alerts), 'No alert is open.'));
+  const showOpen = () => update(open, alertList(worstFirst([...gateway.alerts, ...gateway.missed]), 'No alert is open.'));
   async function showResolved() {
     try {
-      const [urgent, ...pages] = await Promise.all(['false&severity=red', 'false', 'true']
-        .map((filter) => get(`/alerts?state=resolved&limit=${limit}&acknowledged=${filter}`)));
-      // An urgent one is listed however many lesser ones came after it.
-      const byId = new Map([...urgent.items, ...pages[0].items].map((alert) => [alert.id, alert]));
-      update(unseen, alertList(worstFirst([...byId.values()]), 'None.'));
+      const pages = await Promise.all(['false', 'true'].map((seen) => get(route`/alerts?state=resolved&acknowledged=${seen}&limit=${limit}`)));
+      update(unseen, alertList(worstFirst(pages[0].items).filter((alert) => alert.severity !== 'red'), 'None.'));
       update(past, alertList(pages[1].items, 'None.'));
       more.hidden = limit >= LIMIT_MOST || !pages.some((page) => page.next);
     } catch (error) {
       update(unseen, problem(error));
     }
   }
-  fill(root, h('h1', {}, 'Alerts'), card('Open', open), card('Over, but not yet acknowledged', unseen),
+  fill(root, h('h1', {}, 'Alerts'), card('Open, or urgent and not acknowledged', open), card('Others, over but not acknowledged', unseen),
     card('Acknowledged and over', past), h('div', {}, more));
   gateway.on('state', signal, showOpen);
   gateway.on('change', signal, (change) => change.type === 'alert' && showResolved());

@@ -2,7 +2,7 @@
 import { figure, fill, h, nothing, update } from '../dom.js';
 import { gateway } from '../gateway.js';
 import { sweep } from '../sweep.js';
-import { ago } from '../time.js';
+import { ago, clock } from '../time.js';
 import { plainly, severityBadge, title, worstFirst } from '../words.js';
 
 /** @type {Record<string, string>} */
@@ -19,7 +19,17 @@ function overview() {
 }
 
 /** @param {import('../types.js').Device} device */
+function lastContact({ last_contact: time }) {
+  if (!time) return 'none yet';
+  return gateway.online ? ago(time, gateway.now()) : clock(time);
+}
+
+/** The devices that have given a saturation, so that its loss shows. @type {Set<string>} */
+const oximeters = new Set();
+
+/** @param {import('../types.js').Device} device */
 function facts(device) {
+  if (device.spo2_percent != null || device.driver === 'oximeter') oximeters.add(device.id);
   const live = gateway.online && ['receiving', 'lead_off'].includes(device.state);
   /** @param {number | null | undefined} value */
   const now = (value) => (live && value ? String(Math.round(value)) : '—');
@@ -32,11 +42,11 @@ function facts(device) {
     h('dl', { class: 'figures' },
       device.driver !== 'oximeter' && figure('Heart rate', now(device.heart_rate_bpm), '/min', true),
       device.driver === 'oximeter' && figure('Pulse', now(device.pulse_bpm), '/min', true),
-      (device.spo2_percent != null || device.driver === 'oximeter') && figure('Oxygen (SpO₂)', now(device.spo2_percent), '%', true),
+      oximeters.has(device.id) && figure('Oxygen (SpO₂)', now(device.spo2_percent), '%', true),
       percent != null && figure('Battery', String(Math.round(percent)), '%'),
       device.battery_v != null && figure('Battery', device.battery_v.toFixed(2), 'V'),
-      figure('Last contact', device.last_contact ? ago(device.last_contact, gateway.now()) : 'none yet')),
-    Boolean(device.trouble) && h('p', {}, device.trouble),
+      figure('Last contact', lastContact(device))),
+    Boolean(device.trouble) && h('p', { class: 'sentence' }, device.trouble),
   ];
 }
 

@@ -46,6 +46,9 @@ def test_an_alert_arrives_and_is_measured_snoozed_and_acknowledged(
     assert not browser.shown("main img, main b, [name=note], [name=seconds]")
     assert browser.text(".reading") == "1000 ms · 60 /min"
 
+    browser.click("Download PDF")
+    assert browser.wait_download("alert-*.pdf").read_bytes().startswith(b"%PDF-")
+
 
 def test_the_worst_comes_first_even_when_over_and_a_viewer_only_looks(gateway, chest, browser):
     gateway.start()

@@ -33,7 +33,7 @@
  * @typedef {{name: string, from: string | number | null, to: string | number | null}} Difference
  * @typedef {{name: string, unit: string | null, min: number | null, max: number | null,
  *   step: number | null, words: string[], modes: string[]}} Range
- * @typedef {{id: string, state: string, reason: string | null, expires: string,
+ * @typedef {{id: string, kind: string, state: string, reason: string | null, expires: string,
  *   difference: Difference[], read_back: Settings | null}} ProgrammingRequest
  * @typedef {{device: string, start: string, end: string, channels: {name: string,
  *   uv_per_count: number, baseline: number, samples: (number | null)[]}[]}} Signal

@@ -62,3 +62,5 @@ def test_with_programming_off_it_only_reads(gateway, pacemaker, browser):
     browser.wait_text("Programming is off")
     browser.wait_text("First seen")
     assert not fields(browser)
+    browser.click("Download report")
+    assert browser.wait_download("*.pdf").read_bytes().startswith(b"%PDF")

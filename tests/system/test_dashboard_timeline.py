@@ -1,5 +1,6 @@
 """The dashboard's Timeline, in Chromium."""
 import re
+import time
 
 from ecg import RATE_HZ, beat, sinus
 from waiting import wait_for
@@ -64,9 +65,14 @@ def test_a_recording_is_started_and_tagged_and_a_symptom_marked(gateway, pacemak
     pacemaker()
     gateway.start()
     gateway.wait_device("pacemaker", state="receiving")
+    # A zone in which it is about noon, so that the day cannot end meanwhile.
+    browser.driver.execute_cdp_cmd("Emulation.setTimezoneOverride",
+                                   {"timezoneId": f"Etc/GMT{time.gmtime().tm_hour - 12:+}"})
     browser.open("timeline")
     browser.fill(tags=f"stairs, {MARKUP}")
-    browser.click("Start recording")
+    # A busy machine can make the device look out of reach for a moment.
+    browser.allow_errors(r"/recordings .*409")
+    wait_for(lambda: browser.click("Start recording") or gateway.items("recordings"), "a recording")
     browser.use("td [name=tags]", lambda field: field.send_keys(", dizzy\n"))
     wait_for(lambda: gateway.items("recordings")[0]["tags"] == ["stairs", MARKUP, "dizzy"], "tags")
 

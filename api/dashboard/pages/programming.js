@@ -70,7 +70,8 @@ export function programmer(base, changed, signal) {
   /** @param {ProgrammingRequest} request @param {Range[]} ranges */
   function review(request, ranges) {
     const notice = h('p', { class: 'notice', tabindex: -1 }, `Nothing has been sent yet. Confirm by ${clock(request.expires)}.`);
-    fill(element, notice, differences(request, ranges), form(async () => {
+    const unlisted = request.kind === 'emergency' && nothing('The pacemaker also returns its other settings to their nominal values.');
+    fill(element, notice, differences(request, ranges), unlisted, form(async () => {
       let result = await call('POST', route`/programming/${request.id}/confirm`);
       fill(notice, 'Sent. Waiting for the pacemaker…');
       while (result.state === 'sending' && !signal.aborted) {

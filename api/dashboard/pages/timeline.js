@@ -113,7 +113,7 @@ export function timelinePage({ root, identity, query, signal }) {
     if (change.device !== device.id) return;
     if (change.type === 'episode') [episodes, gaps].forEach((part) => part.reload());
     // Tags that are being typed must not be swept away.
-    if (change.type === 'recording' && !recordings.element.contains(document.activeElement)) recordings.reload();
+    if (change.type === 'recording' && !recordings.element.querySelector('input:focus')) recordings.reload();
   });
   gateway.on('back', signal, () => [trends, episodes, gaps, recordings].forEach((part) => part.reload()));
 }

@@ -40,4 +40,6 @@ class Pacemaker:
         self.process.wait(TIMEOUT_S)
 
     def kill(self):
+        # A link left behind would lead a gateway to whichever test gets that terminal next.
+        self.port.unlink(missing_ok=True)
         self.stop(signal.SIGKILL)

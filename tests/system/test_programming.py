@@ -113,7 +113,7 @@ def simulate(gateway, tmp_path):
         return clinic
     yield start
     for process in started:
-        process.kill()
+        process.terminate()
         process.communicate()
 
 

@@ -48,7 +48,7 @@ def replay(gateway, tmp_path):
         return started[-1]
     yield start
     for process in started:
-        process.kill()
+        process.terminate()
         process.communicate()
 
 

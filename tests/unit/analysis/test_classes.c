@@ -14,7 +14,7 @@ static void play(struct rig *rig, const char *pattern, int times, double early_s
     for (; times > 0; times--)
         for (const char *kind = pattern; *kind; kind++) {
             bool early = *kind == 'S' || *kind == 'V', wide = *kind == 'V' || *kind == 'v';
-            char before = kind > pattern ? kind[-1] : pattern[strlen(pattern) - 1];
+            char before = *(kind > pattern ? kind - 1 : pattern + strlen(pattern) - 1);
             double interval_s = early ? early_s : before == 'V' ? 2 * SINUS_S - early_s : SINUS_S;
             rig_plan(rig, 1, interval_s);
             rig_run_to(rig, rig->truth_s[rig->truth_count - 1] - 0.16);

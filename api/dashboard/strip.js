@@ -35,7 +35,7 @@ function drawSheet(pen, { strip, lanes, scales, onset, from, to, width, height, 
   paper.drawCaption(pen, '▲ onset', xOf(onset) - 5, height - FOOT_PX - 4);
   lanes.forEach((lane, i) => {
     for (let x = 8; x < width; x += CAPTION_EVERY_PX) {
-      paper.drawCaption(pen, `${lane.name} · ${scales[i].gain} mm/mV`, x, paper.LABELS_PX + paper.LANE_PX * i);
+      paper.drawCaption(pen, `${lane.name} · ${scales[i].gain} mm/mV`, x, paper.LABELS_PX + paper.LANE_PX * i + 8);
     }
   });
   lanes.forEach((lane, i) => {

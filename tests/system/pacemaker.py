@@ -36,6 +36,8 @@ class Pacemaker:
         assert self.process.wait(TIMEOUT_S) == 0, self.output.read_text()
 
     def stop(self, how=signal.SIGTERM):
+        if self.process is None:
+            return
         self.process.send_signal(how)
         self.process.wait(TIMEOUT_S)
 

@@ -72,3 +72,11 @@ def test_a_healthy_3k04_board_raises_nothing(gateway, pacemaker, scenario):
     wait_for(lambda: len(gateway.items("devices/pacemaker/beats", from_=BEGINNING)) > 80,
              "the beats to be stored")
     assert not gateway.alerts()
+
+
+@pytest.mark.parametrize("rate", [35, 50, 60, 120])
+def test_a_paced_beats_t_wave_is_no_beat(gateway, pacemaker, rate):
+    play(gateway, pacemaker, f"--seconds 60 --heart asystole --set mode=VVI --set lrl={rate}")
+    wait_for(lambda: len(gateway.items("devices/pacemaker/beats")) >= rate - 3, "the beats")
+    intervals = [beat["rr_ms"] for beat in gateway.items("devices/pacemaker/beats")]
+    assert all(abs(rr_ms - 60000 / rate) < 30 for rr_ms in intervals if rr_ms), intervals

@@ -1,27 +1,24 @@
 # shellcheck shell=bash disable=SC2034
 # The Debian packages that each command of ./run needs, and their installation.
 
-BUILD_PACKAGES=(fonts-dejavu-core libcairo2-dev libfreetype-dev
-    gcc libc6-dev meson ninja-build pkgconf libflac-dev libinih-dev libjansson-dev
-    libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev libsqlite3-dev
-    libedf-dev libsystemd-dev)
-DEMO_PACKAGES=(python3 mosquitto mosquitto-clients curl)
-TEST_PACKAGES=(poppler-utils
-    python3-biosig biosig-tools python3-hl7
-    libcmocka-dev python3-cryptography python3-numpy python3-paho-mqtt python3-pytest
-    dbus-daemon python3-dbus python3-gi python3-prometheus-client python3-pytest-xdist
-    chromium chromium-driver python3-selenium
-    python3-jsonschema python3-yaml)
+BUILD_PACKAGES=(fonts-dejavu-core gcc libc6-dev libcairo2-dev libedf-dev libflac-dev libfreetype-dev
+    libinih-dev libjansson-dev libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev
+    libsqlite3-dev libsystemd-dev meson ninja-build pkgconf)
+DEMO_PACKAGES=(curl mosquitto mosquitto-clients python3)
+TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev poppler-utils
+    python3-biosig python3-cryptography python3-dbus python3-gi python3-hl7 python3-jsonschema
+    python3-numpy python3-paho-mqtt python3-prometheus-client python3-pytest python3-pytest-xdist
+    python3-selenium python3-yaml)
 BENCH_PACKAGES=(python3 time valgrind)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
 EMULATOR_PACKAGES=(mspdebug qemu-system-arm)
-MACHINE_PACKAGES=(cpio dbus-daemon kmod libglib2.0-0 libudev1 python3-dbus python3-gi python3-pytest
-    qemu-system-x86)
+MACHINE_PACKAGES=(cpio dbus-daemon kmod libdw1 libglib2.0-0 libreadline8 libudev1 python3-dbus
+    python3-gi python3-pytest qemu-system-x86)
 # Only unpacked, for the virtual machine.
 GUEST_PACKAGES=(bluez bluez-test-tools busybox-static udev)
 GUEST_KERNEL=linux-image-amd64
 TRAIN_PACKAGES=(clang-format python3-numpy python3-scipy python3-sklearn)
-LINT_PACKAGES=(libcmocka-dev clang-format clang-tidy flake8 git mypy python3-numpy shellcheck)
+LINT_PACKAGES=(clang-format clang-tidy flake8 git libcmocka-dev mypy python3-numpy shellcheck)
 
 is_installed() {
     [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]

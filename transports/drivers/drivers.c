@@ -5,10 +5,10 @@
 /* A row for each driver, which its own file defines. */
 #define DRIVERS(ROW)                                                                               \
     ROW(driver_text)                                                                               \
-    ROW(driver_3k04) \
-    ROW(driver_link) \
-    ROW(driver_polar) \
-    ROW(driver_heart_rate) \
+    ROW(driver_3k04)                                                                               \
+    ROW(driver_link)                                                                               \
+    ROW(driver_polar)                                                                              \
+    ROW(driver_heart_rate)                                                                         \
     ROW(driver_oximeter)
 
 #define DECLARATION(name) extern const struct driver name;

@@ -185,8 +185,10 @@ void analyzer_reject_spikes(struct analyzer *analyzer, const struct signal_layou
 {
     for (size_t i = 0; i < analyzer->finder.lead_count; i++) {
         const struct channel *channel = &layout->channels[analyzer->channels[i]];
-        if (channel->kind == CHANNEL_VENTRICULAR)
-            spike_filter_init(&analyzer->spikes[i], channel, layout->rate_hz);
+        if (channel->kind != CHANNEL_VENTRICULAR)
+            continue;
+        spike_filter_init(&analyzer->spikes[i], channel, layout->rate_hz);
+        analyzer->detector.on_electrogram = analyzer->finder.lead_count == 1;
     }
 }
 

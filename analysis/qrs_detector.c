@@ -16,6 +16,10 @@
 
 /* A peak this soon after a beat, and this much weaker or blunter, is its T wave. */
 #define T_WAVE_US (360 * US_PER_MS)
+/* On an electrogram, whose beats dwarf all else, a small wave is taken for one until this late. A
+ * slow paced beat's T wave needs that. */
+#define ELECTROGRAM_T_WAVE_US (600 * US_PER_MS)
+#define ELECTROGRAM_T_WAVE_HEIGHT 0.25F
 #define T_WAVE_STRENGTH 0.5F
 #define T_WAVE_BLUNT_STRENGTH 0.8F
 #define T_WAVE_BLUNT 0.75F
@@ -75,6 +79,7 @@ static void accept(struct qrs_detector *detector, int index)
     detector->after_beat = true;
     detector->last_us = time_of(detector, index);
     detector->last = beat->judgement;
+    detector->last_height = beat->peak.leads[0].height;
     qrs_model_learn(&detector->model, &beat->peak);
     detector->sink.beat(detector->sink.context, &beat->peak);
     drop(detector, index + 1);
@@ -83,7 +88,15 @@ static void accept(struct qrs_detector *detector, int index)
 static bool is_t_wave(const struct qrs_detector *detector, int index)
 {
     const struct judgement *wave = &detector->pending[index].judgement, *beat = &detector->last;
-    if (!detector->after_beat || time_of(detector, index) - detector->last_us > T_WAVE_US)
+    int64_t since_us = time_of(detector, index) - detector->last_us;
+    if (!detector->after_beat)
+        return false;
+    /* Against the beat itself and not the model, which may have learnt from smaller beats. */
+    if (detector->on_electrogram && since_us <= ELECTROGRAM_T_WAVE_US &&
+        detector->pending[index].peak.leads[0].height <
+            ELECTROGRAM_T_WAVE_HEIGHT * detector->last_height)
+        return true;
+    if (since_us > T_WAVE_US)
         return false;
     bool blunt = wave->frequency_hz < T_WAVE_BLUNT * beat->frequency_hz;
     return wave->strength <

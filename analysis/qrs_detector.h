@@ -20,6 +20,7 @@ struct candidate {
 struct qrs_detector {
     struct qrs_sink sink;
     struct qrs_model model;
+    bool on_electrogram; /* which is then the only lead */
     bool learnt;
     struct candidate pending[PENDING_MAX]; /* the peaks since the last beat, oldest first */
     int pending_count;
@@ -27,6 +28,7 @@ struct qrs_detector {
     bool after_beat;  /* false at the start and after a gap */
     int64_t last_us;  /* the last beat, or else the start */
     struct judgement last;
+    float last_height; /* in the first lead */
     float intervals_us[INTERVALS_KEPT];
     int interval_next;
     int64_t expected_us; /* their median */

@@ -80,3 +80,11 @@ def test_a_paced_beats_t_wave_is_no_beat(gateway, pacemaker, rate):
     wait_for(lambda: len(gateway.items("devices/pacemaker/beats")) >= rate - 3, "the beats")
     intervals = [beat["rr_ms"] for beat in gateway.items("devices/pacemaker/beats")]
     assert all(abs(rr_ms - 60000 / rate) < 30 for rr_ms in intervals if rr_ms), intervals
+
+
+def test_t_waves_stay_no_beats_after_a_time_of_small_beats(gateway, pacemaker):
+    play(gateway, pacemaker,
+         "--seconds 70 --heart complete-block --set heart_rate=61 --fault undersensing@10-25")
+    wait_for(lambda: len(gateway.items("devices/pacemaker/beats")) >= 50, "the beats")
+    intervals = [beat["rr_ms"] for beat in gateway.items("devices/pacemaker/beats")]
+    assert all(900 < rr_ms < 1050 for rr_ms in intervals[-15:]), intervals

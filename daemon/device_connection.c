@@ -37,7 +37,7 @@ static void on_received(void *context, const uint8_t *bytes, size_t count)
 {
     struct device *device = context;
     device->counters.received_bytes += (int64_t)count;
-    device->liveness.undecoded = true;
+    liveness_receive(&device->liveness);
     device->driver->feed(device->connection, bytes, count);
 }
 
@@ -67,7 +67,7 @@ static void on_value(void *context, size_t characteristic, const uint8_t *bytes,
 {
     struct device *device = context;
     device->counters.received_bytes += (int64_t)count;
-    device->liveness.undecoded = true;
+    liveness_receive(&device->liveness);
     device->driver->value(device->connection, characteristic, bytes, count);
 }
 

@@ -7,6 +7,15 @@
 #define TRICKLE_ONE_IN 10
 /* About a second of full signal ends any silence, however long. */
 #define RECOVERED_US (TRICKLE_ONE_IN * US_PER_S)
+/* Bytes this soon after a frame may be just the start of the next, cut off when the device stopped.
+ */
+#define TRAILING_US (500 * US_PER_MS)
+
+void liveness_receive(struct liveness *liveness)
+{
+    if (!liveness->heard || liveness->quiet_us >= TRAILING_US)
+        liveness->undecoded = true;
+}
 
 void liveness_hear(struct liveness *liveness, int64_t signal_us, bool enough, int64_t silent_us)
 {

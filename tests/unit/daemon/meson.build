@@ -1,3 +1,4 @@
 unit_tests += {'daemon/sample_clock': [gateway]}
 unit_tests += {'daemon/event_store': [gateway]}
 unit_tests += {'daemon/recorder': [gateway]}
+unit_tests += {'daemon/liveness': [gateway]}

@@ -53,7 +53,7 @@ static void attend(struct call *call, writer_job *work, struct attention *job, c
 {
     job->call = call;
     job->feed = call->api->host.feed(call->api->host.context);
-    if (!call_commit(call, work, job))
+    if (!call_write(call, work, job))
         return;
     if (!job->found)
         reply_no_alert(call);

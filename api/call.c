@@ -78,16 +78,6 @@ json_t *call_body(struct call *call)
     return NULL;
 }
 
-bool call_commit(struct call *call, writer_job *job, void *argument)
-{
-    struct error error;
-    if (writer_call(call->api->writer, job, argument, &error))
-        return true;
-    log_error("cannot store a change: %s", error.message);
-    reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be stored; try again");
-    return false;
-}
-
 void reply_json(struct call *call, json_t *body)
 {
     call->response = (struct response){

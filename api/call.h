@@ -39,9 +39,6 @@ struct response response_unreadable(const struct error *error);
 /* The body, as a new reference. Unless it is a JSON object, replies with 400 and is NULL. */
 json_t *call_body(struct call *call) MUST_USE;
 
-/* Runs a job and waits for its commit. Otherwise replies with 503 and is false. */
-bool call_commit(struct call *call, writer_job *job, void *argument) MUST_USE;
-
 const char *call_parameter(const struct call *call, const char *name);
 
 /* These read query parameters. On a bad one they reply with 400 and are false. */

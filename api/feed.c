@@ -3,6 +3,8 @@
 #include "core/memory.h"
 #include "formats/json_records.h"
 #include "storage/changes.h"
+#include "storage/devices.h"
+#include "storage/episodes.h"
 #include "storage/outbox.h"
 
 const char *const feed_types[] = {"alert", "episode", "settings", "interrogation", "recording"};
@@ -33,4 +35,10 @@ void feed_alert(struct db *db, const struct feed *feed, const struct alert *aler
     text_format(topic, sizeof topic, "pacegate/%s/alerts/%s/%s", feed->gateway,
                 severity_names[alert->severity], alert->device);
     outbox_add(db, topic, text);
+}
+
+void feed_put_episode(struct db *db, const char *device, const struct episode *episode)
+{
+    int64_t id = episodes_put(db, devices_find(db, device), episode);
+    feed_change(db, "episode", device, json_episode(id, episode));
 }

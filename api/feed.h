@@ -6,6 +6,7 @@
 
 #include "api/live.h"
 #include "core/alert.h"
+#include "core/records.h"
 #include "storage/db.h"
 
 struct feed {
@@ -20,6 +21,9 @@ extern const char *const feed_types[];
 extern const size_t feed_type_count;
 
 void feed_alert(struct db *db, const struct feed *feed, const struct alert *alert);
+
+/* Stores the episode, or brings it up to date, and tells of it. */
+void feed_put_episode(struct db *db, const char *device, const struct episode *episode);
 
 /* Takes over the reference to `body`. */
 void feed_change(struct db *db, const char *type, const char *device, json_t *body);

@@ -120,6 +120,6 @@ void put_patient(struct call *call)
             return;
         }
     }
-    if (call_commit(call, store, &job))
+    if (call_write(call, store, &job))
         reply_patient(call, &job.patient);
 }

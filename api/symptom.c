@@ -9,7 +9,6 @@
 #include "formats/json_records.h"
 #include "storage/alerts.h"
 #include "storage/devices.h"
-#include "storage/episodes.h"
 
 /* Well within what one alert's strip can grow to show. */
 #define SAME_SYMPTOM_US (60 * US_PER_S)
@@ -24,8 +23,7 @@ struct alert symptom_record(struct db *db, const struct feed *feed, const char *
 {
     struct episode episode = {
         .kind = EPISODE_SYMPTOM, .state = EPISODE_ENDED, .start_us = time_us, .end_us = time_us};
-    int64_t id = episodes_put(db, devices_find(db, device), &episode);
-    feed_change(db, "episode", device, json_episode(id, &episode));
+    feed_put_episode(db, device, &episode);
 
     struct alert alert = {0};
     struct alert_filter filter = {.device = device,

@@ -100,7 +100,7 @@ void patch_thresholds(struct call *call)
     const struct api_host *host = &call->api->host;
     json_auto_t *body = call_body(call);
     struct adjustment job = {.call = call, .body = body};
-    if (!body || !read_defaults(call, &job.defaults) || !call_commit(call, adjust, &job))
+    if (!body || !read_defaults(call, &job.defaults) || !call_write(call, adjust, &job))
         return;
     struct error error;
     if (!job.accepted)

@@ -4,7 +4,6 @@
 #include "api/symptom.h"
 #include "core/memory.h"
 #include "formats/json_records.h"
-#include "storage/episodes.h"
 #include "storage/identity.h"
 #include "storage/marks.h"
 #include "storage/measurements.h"
@@ -63,12 +62,6 @@ static struct event_cursor stored_cursor(struct db *db, int64_t device_id, uint6
     return cursor.log == log ? cursor : (struct event_cursor){.log = log};
 }
 
-static void add_episode(struct db *db, const char *device, const struct episode *episode)
-{
-    int64_t id = episodes_put(db, devices_find(db, device), episode);
-    feed_change(db, "episode", device, json_episode(id, episode));
-}
-
 static void store_markers(struct db *db, void *argument)
 {
     const struct marker_job *job = argument;
@@ -100,11 +93,11 @@ static void store_event(struct db *db, void *argument)
     if (event->kind == EVENT_SYMPTOM)
         symptom_record(db, &job->feed, device, event->time_us, "");
     if (event->kind == EVENT_LOSS)
-        add_episode(db, device,
-                    &(struct episode){.kind = EPISODE_EVENTS_LOST,
-                                      .state = EPISODE_ENDED,
-                                      .start_us = event->time_us,
-                                      .end_us = event->time_us + event->loss.length_us});
+        feed_put_episode(db, device,
+                         &(struct episode){.kind = EPISODE_EVENTS_LOST,
+                                           .state = EPISODE_ENDED,
+                                           .start_us = event->time_us,
+                                           .end_us = event->time_us + event->loss.length_us});
     cursor.next_event = event->number + 1;
     identity_put_cursor(db, device_id, &cursor);
 }
@@ -131,7 +124,7 @@ static void store_electrogram(struct db *db, void *argument)
                               .start_us = span.start_us,
                               .end_us = span.end_us};
     text_copy(episode.trigger, sizeof episode.trigger, kept->trigger);
-    add_episode(db, job->heading.device, &episode);
+    feed_put_episode(db, job->heading.device, &episode);
     cursor.next_electrogram = kept->number + 1;
     identity_put_cursor(db, device_id, &cursor);
 }

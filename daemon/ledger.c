@@ -192,9 +192,10 @@ struct episode_job {
 static void store_episode(struct db *db, void *argument)
 {
     const struct episode_job *job = argument;
-    int64_t id = episodes_put(db, devices_find(db, job->heading.device), &job->episode);
     if (job->news)
-        feed_change(db, "episode", job->heading.device, json_episode(id, &job->episode));
+        feed_put_episode(db, job->heading.device, &job->episode);
+    else
+        episodes_put(db, devices_find(db, job->heading.device), &job->episode);
 }
 
 void ledger_episode(const struct ledger *ledger, const struct episode *episode, bool news)

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/sort.h"
+
 #define INTERVAL_GUESS_MS 800.0f
 #define INTERVAL_MOST_MS 2000.0f
 #define FAST_MS 600
@@ -28,17 +30,6 @@ void feature_finder_init(struct feature_finder *finder, const struct history *hi
 void feature_finder_free(struct feature_finder *finder)
 {
     templates_free(&finder->templates);
-}
-
-static void sort(float *values, int count)
-{
-    for (int i = 1; i < count; i++) {
-        float value = values[i];
-        int at = i;
-        for (; at > 0 && values[at - 1] > value; at--)
-            values[at] = values[at - 1];
-        values[at] = value;
-    }
 }
 
 static void note_interval(struct feature_finder *finder, float interval_ms)
@@ -73,9 +64,9 @@ static void describe_timing(struct feature_finder *finder, float before_ms, floa
         pairs[i] = (recent[i] + earlier) / 2;
         steps[i] = fabsf(recent[i] - earlier) / pairs[i];
     }
-    sort(sorted, count);
-    sort(pairs, near);
-    sort(steps, count);
+    sort_few(sorted, count);
+    sort_few(pairs, near);
+    sort_few(steps, count);
     float median_ms = pairs[near / 2], irregularity = steps[count / 3] + IRREGULARITY_LEAST;
     float before = before_ms > 0 ? before_ms : median_ms;
     float after = after_ms > 0 ? after_ms : median_ms;

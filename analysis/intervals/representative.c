@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "analysis/quantile.h"
+#include "analysis/sort.h"
 #include "core/memory.h"
 
 #define SPAN (BEAT_SAMPLES + 2 * BEAT_MARGIN)
@@ -142,13 +143,7 @@ static float level_out(const float *from, float *to)
 /* The mean of the middle half: as robust as a median, and smoother. Sorts the values. */
 static float middle_mean(float *values, int count)
 {
-    for (int i = 1; i < count; i++) {
-        float value = values[i];
-        int at = i;
-        for (; at > 0 && values[at - 1] > value; at--)
-            values[at] = values[at - 1];
-        values[at] = value;
-    }
+    sort_few(values, count);
     int outer = (count + 1) / 4;
     float total = 0;
     for (int i = outer; i < count - outer; i++)

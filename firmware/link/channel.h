@@ -96,8 +96,3 @@ void link_channel_tick(struct link_channel *channel, uint32_t elapsed_ms);
 /* False, with nothing sent, without a session, when `write` has no room, or when `count` is not
  * from 1 to LINK_MESSAGE_MAX. */
 bool link_channel_send(struct link_channel *channel, const uint8_t *bytes, size_t count);
-
-static inline bool link_channel_is_open(const struct link_channel *channel)
-{
-    return channel->open;
-}

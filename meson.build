@@ -55,4 +55,5 @@ subdir('training')
 if get_option('tests')
   subdir('tests/unit')
   subdir('tests/model')
+  subdir('tests/faults')
 endif

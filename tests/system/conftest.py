@@ -11,6 +11,7 @@ pytest.register_assert_rewrite("broker", "gateway", "pacemaker")
 
 from bluez import Bluez  # noqa: E402
 from broker import Broker  # noqa: E402
+from faults import Faults  # noqa: E402
 from gateway import Gateway  # noqa: E402
 from pacemaker import Pacemaker  # noqa: E402
 from pty_device import PtyDevice  # noqa: E402
@@ -22,6 +23,14 @@ def gateway(request, tmp_path):
     made = request.node.gateway = Gateway(tmp_path / "gateway")
     yield made
     made.close()
+
+
+@pytest.fixture
+def faults(gateway):
+    """Steers the disk and the clock of the gateway, from its next start."""
+    made = Faults(gateway)
+    yield made
+    made.mend_disk()
 
 
 @pytest.fixture

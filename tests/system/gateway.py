@@ -1,6 +1,7 @@
 """The real `pacegated`, with its settings, its log, its REST API and its command."""
 import http.client
 import json
+import os
 import re
 import signal
 import subprocess
@@ -35,6 +36,7 @@ class Gateway:
                          # So that a busy machine does not look like a silent device.
                          "alerts": {"silent_s": 3600}}
         self.appendix = ""  # written after the settings, as it is
+        self.environment = {}  # the daemon's, beyond the test's own
         self.process = self.address = None
         self.tokens = {}
 
@@ -61,7 +63,8 @@ class Gateway:
         since = len(self.log())
         with self.log_file.open("a") as log:
             self.process = subprocess.Popen([BUILD / "pacegated", "--config", self.config],
-                                            stdout=log, stderr=log)
+                                            stdout=log, stderr=log,
+                                            env={**os.environ, **self.environment})
         self.wait_log(r"\bready$", since)
         self.address = self.wait_log(r"listening on http://(\S+:\d+)", since)[1]
         return self

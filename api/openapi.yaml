@@ -1116,7 +1116,7 @@ components:
       pvc_burden, long_qt, battery, lead_impedance, loss_of_capture, lower_rate_violation,
       upper_rate_violation, pacemaker_tachycardia, oversensing, undersensing, lead_displacement,
       mode_switch, backup_pacing, device_reset, pacing_burden, settings_changed, device_changed,
-      programming_failed, low_spo2, symptom, bluetooth_off, unreadable]}
+      programming_failed, low_spo2, symptom, bluetooth_off, unreadable, storage]}
     Severity: {enum: [info, yellow, red]}
     AlertState: {enum: [open, acknowledged, resolved]}
     StripLink:

@@ -31,6 +31,7 @@ const char *const alert_kind_names[] = {
     [ALERT_SYMPTOM] = "symptom",
     [ALERT_BLUETOOTH_OFF] = "bluetooth_off",
     [ALERT_UNREADABLE] = "unreadable",
+    [ALERT_STORAGE] = "storage",
 };
 
 const char *const severity_names[] = {

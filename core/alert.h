@@ -39,6 +39,7 @@ enum alert_kind {
     ALERT_SYMPTOM,
     ALERT_BLUETOOTH_OFF,
     ALERT_UNREADABLE,
+    ALERT_STORAGE,
     ALERT_KIND_COUNT,
 };
 

@@ -55,5 +55,6 @@ subdir('training')
 if get_option('tests')
   subdir('tests/unit')
   subdir('tests/model')
+  subdir('tests/fuzz')
   subdir('tests/faults')
 endif

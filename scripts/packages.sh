@@ -10,6 +10,7 @@ TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev p
     python3-numpy python3-paho-mqtt python3-prometheus-client python3-pytest python3-pytest-xdist
     python3-selenium python3-yaml)
 BENCH_PACKAGES=(python3 time valgrind)
+FUZZ_PACKAGES=(clang libclang-rt-dev libcmocka-dev llvm python3)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
 EMULATOR_PACKAGES=(mspdebug qemu-system-arm)
 MACHINE_PACKAGES=(cpio dbus-daemon kmod libdw1 libglib2.0-0 libreadline8 libudev1 python3-dbus

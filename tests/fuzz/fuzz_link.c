@@ -5,6 +5,7 @@
 
 #include "core/timestamp.h"
 #include "firmware/bench/protocols/protocol.h"
+#include "firmware/link/messages.h"
 #include "tests/fuzz/checked_driver.h"
 #include "tests/fuzz/fuzz.h"
 #include "transports/drivers/link_sodium.h"
@@ -64,7 +65,8 @@ static void relay(void *context, const uint8_t *bytes, size_t count)
 static void start_relay(const uint8_t *key)
 {
     static const struct link_callbacks callbacks = {.write = put, .message = relay};
-    static const struct link_identity identity = {"Relay", "R-1", 0};
+    static const struct link_identity identity = {
+        "Relay", "R-1", LINK_DOES_REPORT | LINK_DOES_PROGRAM | LINK_DOES_EMERGENCY};
     to_device = (struct face){.other = &to_gateway};
     to_gateway = (struct face){.other = &to_device};
     struct link_setup setup = link_sodium_setup(key, &callbacks, &to_device);

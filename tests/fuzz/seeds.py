@@ -13,6 +13,22 @@ def step(action, content=b""):
     return bytes([action, len(content)]) + content
 
 
+def crc(content, bits, polynomial):
+    value = 0
+    for byte in content:
+        value ^= byte << bits - 8
+        for _ in range(8):
+            value = (value << 1 ^ (polynomial if value >> bits - 1 else 0)) % (1 << bits)
+    return value.to_bytes(bits // 8, "big")
+
+
+def flac_frame(channels):
+    """Twenty 16-bit samples for each channel, verbatim."""
+    head = bytes([0xff, 0xf8, 0x64, (channels - 1) << 4 | 0x08, 0, 19])
+    frame = head + crc(head, 8, 0x07) + (b"\x02" + WAVE[:40]) * channels
+    return frame + crc(frame, 16, 0x8005)
+
+
 def text():
     return [b"\x00512\r\n!\r\n-3\r\n600\r\n", b"\x0212, -7 9\n!\n1\t2\t3\nready\n4,!,6\n"]
 
@@ -35,14 +51,14 @@ def straps():
 
 def link():
     run, message, tamper, command = 0, 2, 8, 10
-    opened = step(run, bytes(16))
+    opened = step(run, bytes(24))
     seeds = [opened + step(command, bytes(n)) + step(run, bytes(60)) for n in range(3)]
     for side, kinds in enumerate([range(1, 6), range(0x41, 0x48)]):
         for kind in kinds:
             seeds.append(step(tamper + side, bytes([kind, 3, 1])) + opened + step(command)
                          + step(command, bytes(2)) + step(run, bytes(4)))
             seeds.append(opened + step(message + side, bytes([kind, 1, 0, 1, 2, 1, 1, 1, 1])))
-    stored = b"\x47\x00\x0a\x90\x03\x02\x05noise\x00\x02\x01\x01\x01\x01"
+    stored = b"\x47\x00\x00\x0a\x90\x03\x02\x05noise\x02" + bytes(6)
     return seeds + [opened + step(message + 1, stored)]
 
 
@@ -82,10 +98,13 @@ def wfdb():
         return (f"{name} 2 250/10(0) 20 10:00:00 01/01/2024\n# note\n"
                 f"a.dat {form} 200(0)/mV 12 0 0\na.dat {form} 100/uV 12 0 0 0 0 V5\n")
 
-    forms = ["8", "16", "24", "32", "61", "80", "160", "212", "310", "311", "508", "16x2:1+4"]
+    forms = ["8", "16", "24", "32", "61", "80", "160", "212", "310", "311", "16x2:1+4"]
     records = [header("a", form) + "\f" for form in forms]
     records.append("a/3 2 250 50\nb 20\n~ 10\nb 20\n\f" + header("b", 16))
-    return [record.encode() + b"\f" + WAVE for record in records]
+    stream = struct.pack(">4sI2H6xQ16x", b"fLaC", 0x80000022, 20, 20,
+                         8000 << 44 | 1 << 41 | 15 << 36 | 20) + flac_frame(2)
+    return [record.encode() + b"\f" + WAVE for record in records] + [
+        header("a", 516).encode() + b"\f\f" + stream]
 
 
 def settings():
@@ -98,8 +117,8 @@ def settings():
 
 
 def stored():
-    return [b"\x03\x00" + bytes([codec]) + content for codec in range(4)
-            for content in (b"\x02\x04\x03\x80\x01", WAVE[:60], bytes(40))]
+    return [b"\x13\x00" + bytes([codec]) + content for codec in range(4)
+            for content in (b"\x02\x04\x03\x80\x01" * 5, flac_frame(1), bytes(40))]
 
 
 def request():

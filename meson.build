@@ -20,6 +20,7 @@ edflib = cc.find_library('edf', has_headers: 'edflib.h')
 cairo = [dependency('cairo-pdf', include_type: 'system'),
   dependency('cairo-ft', include_type: 'system')]
 flac = dependency('flac', version: '>=1.4')
+gnutls = dependency('gnutls')
 inih = dependency('inih')
 jansson = dependency('jansson')
 libm = cc.find_library('m')

@@ -5,6 +5,7 @@
 #include <libgen.h>
 #include <limits.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "config/decode.h"
@@ -28,6 +29,23 @@ static void name_after_host(char id[NAME_SIZE])
     }
     if (length == 0)
         text_copy(id, NAME_SIZE, LAST_RESORT_ID);
+}
+
+static struct error *new_warning(struct config *config)
+{
+    config->warnings =
+        memory_resize(config->warnings, config->warning_count + 1, sizeof *config->warnings);
+    return &config->warnings[config->warning_count++];
+}
+
+/* A group may: that is how a file of root's is shared with the daemon's user. */
+void reader_note_secret(struct reader *reader, const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_mode & (S_IROTH | S_IWOTH))
+        error_format(new_warning(reader->config),
+                     "%s holds a secret, but every user may %s it (mode %04o): run chmod o= on it",
+                     path, status.st_mode & S_IROTH ? "read" : "write", status.st_mode & ALLPERMS);
 }
 
 static const struct section *find_section(const struct document *document, const char *kind,
@@ -124,8 +142,13 @@ static struct config *load(const char *path, const struct driver_spec *const *dr
     if (folder && document_parse(&document, text, &reader.line, error) &&
         check_headings(&reader, &document, error) &&
         read_single_sections(&reader, &document, error) &&
-        (!drivers || read_devices(&reader, &document, error)))
+        (!drivers || read_devices(&reader, &document, error))) {
+        if (document.section_count == 0)
+            error_format(new_warning(config),
+                         "%s is empty of settings: nothing is monitored, and no alert is published",
+                         path);
         return config;
+    }
     if (reader.line > 0)
         error_prefix(error, "%s:%d", path, reader.line);
     else
@@ -154,5 +177,6 @@ void config_free(struct config *config)
         return;
     explicit_bzero(config->mqtt.password, sizeof config->mqtt.password);
     free(config->devices);
+    free(config->warnings);
     free(config);
 }

@@ -30,6 +30,9 @@ struct config {
     struct mqtt_config mqtt;
     size_t device_count;
     struct device_config *devices;
+    /* What is allowed but unwise, for the daemon to tell. */
+    size_t warning_count;
+    struct error *warnings;
 };
 
 /* Reads and checks the file; `drivers` ends with NULL. An error names the file and the line.

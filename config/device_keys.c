@@ -127,6 +127,7 @@ static bool read_key_file(struct reader *reader, char *value, struct error *erro
     char path[CONFIG_PATH_SIZE];
     if (!value_path(value, reader->folder, path, sizeof path, error))
         return false;
+    reader_note_secret(reader, path);
     if (load_key(path, reader->device->key, error))
         return true;
     error_prefix(error, "%s", path);

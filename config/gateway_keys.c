@@ -144,6 +144,7 @@ static bool read_password_file(struct reader *reader, char *value, struct error 
         return FAIL(error, "needs a username as well");
     if (!value_path(value, reader->folder, path, sizeof path, error))
         return false;
+    reader_note_secret(reader, path);
     if (load_password(path, mqtt->password, error))
         return true;
     error_prefix(error, "%s", path);

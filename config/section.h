@@ -44,6 +44,9 @@ extern const struct section_spec gateway_section, api_section, mqtt_section, ale
 /* All of them, ending with NULL. */
 extern const struct section_spec *const section_specs[];
 
+/* Adds a warning if every user may read or write this file. */
+void reader_note_secret(struct reader *reader, const char *path);
+
 /* NULL, with an error that names the nearest, when the kind is unknown. */
 const struct section_spec *section_identify(const struct section *section,
                                             struct error *error) MUST_USE;

@@ -69,11 +69,19 @@ static struct config *load_again(const char *path, struct error *error)
     return config_load(path, driver_specs(), error);
 }
 
+static void log_warnings(const struct config *config)
+{
+    for (size_t i = 0; i < config->warning_count; i++)
+        log_warning("%s", config->warnings[i].message);
+}
+
 static void reload(struct gateway *gateway, const char *path)
 {
     struct error error;
     sd_notify(false, "RELOADING=1");
     struct config *config = load_again(path, &error);
+    if (config)
+        log_warnings(config);
     if (config && gateway_reload(gateway, config, &error))
         log_info("reloaded %s", path);
     else
@@ -114,6 +122,7 @@ static int run(struct config *config, const char *path)
     mallopt(M_ARENA_MAX, MALLOC_ARENAS);
     umask(S_IRWXG | S_IRWXO);
     log_info("pacegated " PACEGATE_VERSION " starting as %s", config->gateway_id);
+    log_warnings(config);
     if (sodium_init() >= 0 && sd_event_new(&loop) >= 0 && catch_signals(loop, &requests, &error))
         gateway = gateway_start(loop, config, &error);
     else
@@ -167,6 +176,8 @@ int main(int argc, char **argv)
     }
     if (!only_check)
         return run(config, path);
+    for (size_t i = 0; i < config->warning_count; i++)
+        fprintf(stderr, "pacegated: warning: %s\n", config->warnings[i].message);
     printf("%s is valid: %zu device%s, %s\n", path, config->device_count,
            config->device_count == 1 ? "" : "s", config->mqtt.enabled ? "a broker" : "no broker");
     config_free(config);

@@ -2,8 +2,8 @@
 # The Debian packages that each command of ./run needs, and their installation.
 
 BUILD_PACKAGES=(fonts-dejavu-core gcc libc6-dev libcairo2-dev libedf-dev libflac-dev libfreetype-dev
-    libinih-dev libjansson-dev libmicrohttpd-dev libmosquitto-dev libserialport-dev libsodium-dev
-    libsqlite3-dev libsystemd-dev meson ninja-build pkgconf)
+    libgnutls28-dev libinih-dev libjansson-dev libmicrohttpd-dev libmosquitto-dev libserialport-dev
+    libsodium-dev libsqlite3-dev libsystemd-dev meson ninja-build pkgconf)
 DEMO_PACKAGES=(curl mosquitto mosquitto-clients python3)
 TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev poppler-utils
     python3-biosig python3-cryptography python3-dbus python3-gi python3-hl7 python3-jsonschema

@@ -72,7 +72,8 @@ static void read_histories(struct readers *readers, const struct config *config,
 /* Takes over `config`. */
 static bool apply_devices(struct gateway *gateway, struct config *config, struct error *error)
 {
-    struct device_history histories[DEVICES_MAX] = {0};
+    AUTO_FREE struct device_history *histories =
+        memory_new(config->device_count, sizeof *histories);
     AUTO_FREE struct device_config *devices = memory_new(DEVICES_MAX, sizeof *devices);
     struct config in_force = *config;
     in_force.devices = devices;

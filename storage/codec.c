@@ -13,6 +13,8 @@
 #define FLAC_RATE_HZ 8000
 #define FLAC_LEVEL 8
 #define FLAC_FRAME_SAMPLES 4096
+/* Less than a frame is nearly always a piece, kept for a minute: fixed predictors will do. */
+#define FLAC_QUICK_LEVEL 2
 /* Below this, FLAC's frame header outweighs what it saves. */
 #define FLAC_LEAST_SAMPLES 64
 
@@ -71,8 +73,9 @@ static bool pack_flac(const int32_t *samples, size_t count, struct packed *packe
     FLAC__stream_encoder_set_channels(encoder, 1);
     FLAC__stream_encoder_set_bits_per_sample(encoder, bits_needed(samples, count));
     FLAC__stream_encoder_set_sample_rate(encoder, FLAC_RATE_HZ);
-    FLAC__stream_encoder_set_compression_level(encoder, FLAC_LEVEL);
-    FLAC__stream_encoder_set_blocksize(encoder, FLAC_FRAME_SAMPLES);
+    FLAC__stream_encoder_set_compression_level(
+        encoder, count < FLAC_FRAME_SAMPLES ? FLAC_QUICK_LEVEL : FLAC_LEVEL);
+    FLAC__stream_encoder_set_blocksize(encoder, (uint32_t)MIN(count, FLAC_FRAME_SAMPLES));
     bool done = FLAC__stream_encoder_init_stream(encoder, keep_frame, NULL, NULL, NULL, packed) ==
                     FLAC__STREAM_ENCODER_INIT_STATUS_OK &&
                 FLAC__stream_encoder_process(encoder, &samples, (uint32_t)count) &&

@@ -4,7 +4,7 @@
 #include "core/base.h"
 
 enum codec {
-    CODEC_DELTA = 1, /* differences as varints: quick, for short pieces */
+    CODEC_DELTA = 1, /* differences as varints: for a few samples */
     CODEC_FLAC = 2,  /* FLAC frames without the stream's header */
 };
 

@@ -143,8 +143,19 @@ static const char format_1[] =
     "CREATE TABLE changes (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
     " type TEXT NOT NULL, device TEXT NOT NULL, body TEXT NOT NULL) STRICT;";
 
+static const char format_2[] =
+    /* A piece is a slot that was written in its channel's present round, which sealing ends. */
+    "ALTER TABLE pieces RENAME TO slots;"
+    "ALTER TABLE slots ADD round INTEGER NOT NULL DEFAULT 0;"
+    "ALTER TABLE channels ADD round INTEGER NOT NULL DEFAULT 0;"
+    "CREATE VIEW pieces AS SELECT id, channel_id, start_us, end_us, count, rate_hz, uv_per_count,"
+    " baseline, least, most, data, imported FROM slots"
+    " WHERE round = (SELECT round FROM channels WHERE channels.id = channel_id);"
+    "CREATE TRIGGER delete_piece INSTEAD OF DELETE ON pieces"
+    " BEGIN DELETE FROM slots WHERE id = old.id; END;";
+
 /* Entry n takes format n to format n + 1. A released entry is never edited. */
-static const char *const migrations[] = {format_1};
+static const char *const migrations[] = {format_1, format_2};
 static const int64_t format_today = COUNT_OF(migrations);
 
 void schema_check(struct db *db, enum db_access access)

@@ -11,11 +11,14 @@
 /* Pieces whose pace differs by more than this part are not joined, since spreading their samples
  * evenly would move some of them by more than about 10 ms. */
 #define PACE_TOLERANCE 0.0005
+/* Bounds a channel's slots, which are kept for ever. A minute of flushes takes 30. */
+#define PIECES_MAX 256
 
 #define BLOCK_FIELDS "start_us, end_us, count, rate_hz, uv_per_count, baseline"
-#define INSERT_INTO(table)                                                                         \
-    "INSERT INTO " table " (channel_id, " BLOCK_FIELDS ", least, most, data)"                      \
-    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+#define ALL_FIELDS BLOCK_FIELDS ", least, most, data"
+/* What write_row binds: ?1 is the channel, and these are ALL_FIELDS. */
+#define ALL_VALUES "?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10"
+#define ROUND "(SELECT round FROM channels WHERE id = ?1)"
 #define IN_RANGE " WHERE channel_id = ?1 AND start_us > ?2 - ?4 AND start_us < ?3 AND end_us > ?2"
 
 static struct block block_from_row(const struct rows *rows)
@@ -27,30 +30,57 @@ static struct block block_from_row(const struct rows *rows)
                           .baseline = (int32_t)sql_int(rows, 5)};
 }
 
-static void insert(struct db *db, int64_t channel_id, const struct block *block,
-                   const int32_t *samples, bool sealed)
+static void write_row(struct db *db, const char *statement, int64_t channel_id,
+                      const struct block *block, const int32_t *samples)
 {
     int32_t least = INT32_MAX, most = INT32_MIN;
     for (size_t i = 0; i < block->count; i++) {
         least = MIN(least, samples[i]);
         most = MAX(most, samples[i]);
     }
-    struct packed packed = codec_pack(samples, block->count, sealed ? CODEC_FLAC : CODEC_DELTA);
-    SQL_RUN(db, sealed ? INSERT_INTO("blocks") : INSERT_INTO("pieces"), INT(channel_id),
-            INT(block->span.start_us), INT(block->span.end_us), INT(block->count),
-            REAL(block->rate_hz), REAL(block->uv_per_count), INT(block->baseline), INT(least),
-            INT(most), BLOB(packed.bytes, packed.size));
+    struct packed packed = codec_pack(samples, block->count, CODEC_FLAC);
+    SQL_RUN(db, statement, INT(channel_id), INT(block->span.start_us), INT(block->span.end_us),
+            INT(block->count), REAL(block->rate_hz), REAL(block->uv_per_count),
+            INT(block->baseline), INT(least), INT(most), BLOB(packed.bytes, packed.size));
     free(packed.bytes);
 }
 
-/* The channel's pieces as if they were one block, without the data. */
-static struct block unsealed(struct db *db, int64_t channel_id)
+static void add_block(struct db *db, int64_t channel_id, const struct block *block,
+                      const int32_t *samples)
 {
-    AUTO_ROWS rows = SQL_QUERY(db,
-                               "SELECT min(start_us), max(end_us), sum(count), rate_hz,"
-                               " uv_per_count, baseline FROM pieces WHERE channel_id = ?",
-                               INT(channel_id));
-    return sql_next(&rows) ? block_from_row(&rows) : (struct block){0};
+    write_row(db, "INSERT INTO blocks (channel_id, " ALL_FIELDS ") VALUES (?1, " ALL_VALUES ")",
+              channel_id, block, samples);
+}
+
+/* Overwriting a slot changes one page. A new row would change five: its own, its parent, the
+ * index, and those that list the free pages. Slots are taken in order, so ids keep the pieces'. */
+static void add_piece(struct db *db, int64_t channel_id, const struct block *piece,
+                      const int32_t *samples, bool slot_is_free)
+{
+    static const char overwrite[] =
+        "UPDATE slots SET (" ALL_FIELDS ", round) = (" ALL_VALUES ", " ROUND ") WHERE id ="
+        " (SELECT min(id) FROM slots WHERE channel_id = ?1 AND round != " ROUND ")";
+    static const char insert[] = "INSERT INTO slots (channel_id, " ALL_FIELDS
+                                 ", round) VALUES (?1, " ALL_VALUES ", " ROUND ")";
+    write_row(db, slot_is_free ? overwrite : insert, channel_id, piece, samples);
+}
+
+struct unsealed {
+    struct block whole; /* the pieces as if they were one block, without the data */
+    int64_t piece_count, slot_count;
+};
+
+static struct unsealed unsealed(struct db *db, int64_t channel_id)
+{
+    AUTO_ROWS rows =
+        SQL_QUERY(db,
+                  "SELECT min(start_us), max(end_us), sum(count), rate_hz, uv_per_count, baseline,"
+                  " count(*), (SELECT count(*) FROM slots WHERE channel_id = ?1)"
+                  " FROM pieces WHERE channel_id = ?1",
+                  INT(channel_id));
+    if (!sql_next(&rows))
+        return (struct unsealed){0};
+    return (struct unsealed){block_from_row(&rows), sql_int(&rows, 6), sql_int(&rows, 7)};
 }
 
 static bool join_pieces(struct db *db, int64_t channel_id, int32_t *samples, size_t room)
@@ -73,15 +103,14 @@ static void seal(struct db *db, int64_t channel_id, const struct block *whole)
     size_t room = MIN(whole->count, BLOCK_MAX_SAMPLES);
     AUTO_FREE int32_t *samples = memory_new(room, sizeof *samples);
     if (room == whole->count && join_pieces(db, channel_id, samples, room))
-        insert(db, channel_id, whole, samples, true);
+        add_block(db, channel_id, whole, samples);
     else /* Moved as they are, so that a damaged piece costs only itself. */
         SQL_RUN(db,
-                "INSERT INTO blocks SELECT NULL, channel_id, " BLOCK_FIELDS ", least, most, data,"
-                " imported FROM pieces WHERE channel_id = ? ORDER BY id",
+                "INSERT INTO blocks (channel_id, " ALL_FIELDS ") SELECT channel_id, " ALL_FIELDS
+                " FROM pieces WHERE channel_id = ? ORDER BY id",
                 INT(channel_id));
-    SQL_RUN(db, "DELETE FROM pieces WHERE channel_id = ?", INT(channel_id));
-    SQL_RUN(db, "UPDATE channels SET sealed_end_us = ? WHERE id = ?", INT(whole->span.end_us),
-            INT(channel_id));
+    SQL_RUN(db, "UPDATE channels SET round = round + 1, sealed_end_us = ? WHERE id = ?",
+            INT(whole->span.end_us), INT(channel_id));
 }
 
 static double period_us(const struct block *block)
@@ -126,14 +155,16 @@ void waveform_append(struct db *db, const struct stored_channel *channel, struct
                                 .rate_hz = channel->rate_hz,
                                 .uv_per_count = channel->uv_per_count,
                                 .baseline = channel->baseline};
-    int64_t last_us = live_end_us(db, channel->id);
+    const struct unsealed open = unsealed(db, channel->id);
+    int64_t last_us = open.piece_count ? open.whole.span.end_us : live_end_us(db, channel->id);
     if (last_us != 0 && last_us != span.start_us)
         gaps_add(db, channel->id, (struct span){MIN(last_us, span.start_us), span.start_us}, cause);
 
-    struct block whole = unsealed(db, channel->id);
-    if (whole.count > 0 && !can_extend(&whole, &piece))
-        seal(db, channel->id, &whole);
-    insert(db, channel->id, &piece, samples, false);
+    bool sealing = open.piece_count > 0 &&
+                   (open.piece_count >= PIECES_MAX || !can_extend(&open.whole, &piece));
+    if (sealing)
+        seal(db, channel->id, &open.whole);
+    add_piece(db, channel->id, &piece, samples, sealing || open.piece_count < open.slot_count);
 }
 
 void waveform_import(struct db *db, const struct stored_channel *channel, struct span span,
@@ -146,7 +177,7 @@ void waveform_import(struct db *db, const struct stored_channel *channel, struct
                                 .rate_hz = channel->rate_hz,
                                 .uv_per_count = channel->uv_per_count,
                                 .baseline = channel->baseline};
-    insert(db, channel->id, &block, samples, true);
+    add_block(db, channel->id, &block, samples);
     SQL_RUN(db, "UPDATE blocks SET imported = 1 WHERE id = last_insert_rowid()");
     gaps_fill(db, channel->id, (struct span){last_us ? last_us : span.start_us, span.end_us});
     if (last_us != 0 && last_us != span.start_us)

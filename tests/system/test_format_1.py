@@ -28,7 +28,8 @@ def database(gateway):
 def tables(path):
     with closing(sqlite3.connect(path)) as db:
         db.row_factory = lambda cursor, row: dict(zip((c[0] for c in cursor.description), row))
-        names = db.execute("SELECT name FROM sqlite_schema WHERE type = 'table'").fetchall()
+        names = db.execute(
+            "SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')").fetchall()
         return {row["name"]: db.execute(f"SELECT * FROM {row['name']}").fetchall() for row in names}
 
 

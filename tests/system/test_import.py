@@ -132,7 +132,7 @@ def test_it_fills_a_live_devices_gap_and_disturbs_nothing(gateway, chest, tmp_pa
     gateway.stop()
     edit_database(gateway, "".join(
         f"UPDATE {table} SET start_us = start_us - 300000000, end_us = end_us - 300000000;"
-        for table in ("pieces", "blocks", "marks", "gaps")))
+        for table in ("slots", "blocks", "marks", "gaps")))
     if not live_first:
         fill()
     gateway.start()

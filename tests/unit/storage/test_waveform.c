@@ -128,12 +128,50 @@ TEST(a_damaged_piece_costs_only_itself)
 {
     for (int second = 0; second < 3; second++)
         append_second(second, GAP_LINK);
-    assert_int_equal(SQL_RUN(db, "UPDATE pieces SET data = x'0180' WHERE id = 2"), 1);
+    assert_int_equal(SQL_RUN(db, "UPDATE slots SET data = x'0180' WHERE id = 2"), 1);
     append_second(9, GAP_LINK);
     CLEANUP(waveform_free) struct waveform waveform = read_seconds(0, 10);
     assert_true(waveform.block_count == 4);
     for (size_t i = 0; i < 4; i++)
         assert_int_equal(block_unpack(&waveform.blocks[i], unpacked), i != 1);
+}
+
+TEST(slots_are_used_again_and_their_former_pieces_stay_hidden)
+{
+    for (int second = 0; second < 185; second++)
+        append_second(second, GAP_LINK);
+    assert_int_equal(SQL_INTEGER(db, "SELECT count(*) FROM slots"), 60);
+    assert_int_equal(SQL_INTEGER(db, "SELECT count(*) FROM pieces"), 5);
+    SQL_RUN(db, "DELETE FROM pieces");
+    append_second(200, GAP_LINK);
+    append_second(201, GAP_LINK);
+    CLEANUP(waveform_free) struct waveform waveform = read_seconds(0, 300);
+    assert_int_equal(waveform.block_count, 3 + 2);
+    assert_true(block_unpack(&waveform.blocks[4], unpacked) && unpacked[0] == 201);
+}
+
+TEST(a_trickle_does_not_add_slots_for_ever)
+{
+    for (int64_t frame = 0; frame < 600; frame++)
+        waveform_append(db, &channel,
+                        (struct span){frame * 1000 + T0_US, frame * 1000 + T0_US + 1000},
+                        &(int32_t){0}, 1, GAP_LINK);
+    assert_int_equal(SQL_INTEGER(db, "SELECT count(*) FROM slots"), 256);
+    assert_int_equal(SQL_INTEGER(db, "SELECT sum(count) FROM blocks"), 512);
+}
+
+/* Each page costs 45 MB a day. */
+TEST(a_piece_changes_one_page)
+{
+    for (int second = 0; second < 70; second++)
+        append_second(second, GAP_LINK);
+    store_commit();
+    int64_t before_bytes = db_size_bytes(db);
+    db_begin(db);
+    append_second(70, GAP_LINK);
+    store_commit();
+    assert_in_range(db_size_bytes(db) - before_bytes, 1024, 2047);
+    db_begin(db);
 }
 
 TEST(a_range_that_holds_too_much_is_refused)
@@ -157,8 +195,10 @@ int main(void)
         STORE_TEST(pieces_and_gaps_come_back_in_any_range),
         STORE_TEST(a_range_within_a_gap_gives_its_cause),
         STORE_TEST(a_clock_set_back_loses_nothing_and_keeps_the_order),
-        STORE_TEST(old_samples_keep_their_scale),
-        STORE_TEST(a_damaged_piece_costs_only_itself),
+        STORE_TEST(old_samples_keep_their_scale), STORE_TEST(a_damaged_piece_costs_only_itself),
+        STORE_TEST(slots_are_used_again_and_their_former_pieces_stay_hidden),
+        STORE_TEST(a_trickle_does_not_add_slots_for_ever),
+        STORE_TEST(a_piece_changes_one_page),
         STORE_TEST(a_range_that_holds_too_much_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,6 +3,7 @@
 
 #include "api/feed.h"
 #include "api/guard.h"
+#include "api/peer.h"
 #include "api/trail.h"
 #include "core/programming.h"
 #include "core/thresholds.h"
@@ -54,6 +55,7 @@ struct request {
     const char *path;                /* decoded, without the query */
     const char *authorization;       /* the header, or NULL */
     const struct identity *identity; /* when the way in already proves one; otherwise NULL */
+    struct peer peer;
     const char *body;
     size_t body_size;
     /* A query parameter, decoded; NULL when it is absent. */

@@ -9,6 +9,8 @@
 
 /* A page may hold this many times its list's usual number of items. */
 #define LIMIT_FACTOR 10
+/* Objects and arrays within each other, the body itself included. No route needs more than two. */
+#define NESTING_MAX 16
 
 static struct response problem(unsigned status, const char *detail, const char *parameter)
 {
@@ -56,6 +58,17 @@ void reply_bad_field(struct call *call, const struct error *error)
     call->response = problem(MHD_HTTP_BAD_REQUEST, error->message, name);
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): at most `levels` deep.
+static bool nests_within(json_t *value, int levels)
+{
+    bool within = levels > 0 || !(json_is_array(value) || json_is_object(value));
+    for (size_t i = 0; within && i < json_array_size(value); i++)
+        within = nests_within(json_array_get(value, i), levels - 1);
+    for (void *at = json_object_iter(value); within && at; at = json_object_iter_next(value, at))
+        within = nests_within(json_object_iter_value(at), levels - 1);
+    return within;
+}
+
 json_t *call_body(struct call *call)
 {
     /* Windows editors write one, and RFC 8259 lets a reader pass over it. */
@@ -67,9 +80,13 @@ json_t *call_body(struct call *call)
         size >= mark_size && memcmp(text, byte_order_mark, mark_size) == 0 ? mark_size : 0;
     json_error_t fault;
     json_t *body = json_loadb(text + skip, size - skip, JSON_REJECT_DUPLICATES, &fault);
-    if (json_is_object(body))
+    bool too_deep = body ? !nests_within(body, NESTING_MAX)
+                         : json_error_code(&fault) == json_error_stack_overflow;
+    if (json_is_object(body) && !too_deep)
         return body;
-    if (body || size == 0)
+    if (too_deep)
+        reply_bad_parameter(call, "body", "it may be nested at most %d deep", NESTING_MAX);
+    else if (body || size == 0)
         reply_bad_parameter(call, "body", "send a JSON object");
     else
         reply_bad_parameter(call, "body", "it is not JSON in UTF-8: line %d: %s", fault.line,

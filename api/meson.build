@@ -8,7 +8,7 @@ served = [
 embedded = custom_target(output: 'embedded_files.c', capture: true,
   command: [find_program('../scripts/embed.sh'), served])
 
-api_needs = [core, formats, storage, microhttpd, sodium]
+api_needs = [core, formats, gnutls, storage, microhttpd, sodium]
 api = declare_dependency(
   dependencies: api_needs,
   link_with: static_library('api', embedded,
@@ -20,4 +20,5 @@ api = declare_dependency(
     'recording_body.c', 'recording_log.c', 'recordings.c', 'report.c', 'report_event.c',
     'report_followup.c', 'routes.c', 'server.c', 'session.c', 'status.c', 'stream.c', 'symptom.c',
     'thresholds.c', 'trail.c', 'waveform.c', 'waveform_stream.c',
+    'body.c', 'peer.c', 'seats.c', 'tls.c',
     dependencies: api_needs))

@@ -777,13 +777,14 @@ components:
         ok: {type: boolean}
     Status:
       type: object
-      required: [online, gateway, version, listen, time, started, uptime_s, devices,
+      required: [online, gateway, version, listen, tls, time, started, uptime_s, devices,
         unresolved_alerts, mqtt, outbox_count, storage]
       properties:
         online: {type: boolean}
         gateway: {type: string}
         version: {type: string}
         listen: {type: string}
+        tls: {$ref: '#/components/schemas/Tls'}
         time: {$ref: '#/components/schemas/Time'}
         started: {$ref: '#/components/schemas/Time'}
         uptime_s: {type: integer}
@@ -792,6 +793,14 @@ components:
         mqtt: {$ref: '#/components/schemas/Uplink'}
         outbox_count: {type: integer}
         storage: {$ref: '#/components/schemas/Storage'}
+    Tls:
+      type: object
+      required: [enabled, client_certificates, expires, trouble]
+      properties:
+        enabled: {type: boolean}
+        client_certificates: {type: boolean}
+        expires: {type: [string, 'null'], format: date-time}
+        trouble: {type: [string, 'null']}
     DeviceCounts:
       type: object
       required: [total, receiving]

@@ -8,17 +8,23 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "api/body.h"
 #include "api/headers.h"
 #include "api/local_user.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
 
-#define CONNECTIONS_MAX 128U
-/* libmicrohttpd's default is never, and idle clients would then use up the connections. */
-#define IDLE_TIMEOUT_S 30U
+/* Those that were dismissed count here until their threads have ended. */
+#define CONNECTIONS_MAX (2U * SEATS_MAX)
+/* For a client that does not read. libmicrohttpd's default is never. */
+#define STALL_TIMEOUT_S ((unsigned)(SEAT_IDLE_US / US_PER_S))
+/* libmicrohttpd itself refuses, in HTML, a head that does not fit in its 32 KiB. */
+#define URL_MAX_BYTES 8192
+#define HEAD_MAX_BYTES 16384
 #define BODY_MAX_BYTES 16384
+/* No answer can be sent in the middle of a body, so one in chunks is read on this far. */
+#define BODY_READ_MAX_BYTES ((size_t)1 << 20)
 #define THREAD_STACK_BYTES ((size_t)512 << 10)
-#define STREAM_BUFFER_BYTES ((size_t)32 << 10)
 /* A server that stops gives requests this long to finish. The event loop waits meanwhile. */
 #define GRACE_US (250 * US_PER_MS)
 #define GRACE_STEP_US 2000
@@ -27,53 +33,26 @@ struct server {
     const struct api *api;
     bool local;
     struct MHD_Daemon *daemon;
+    struct seats *seats;
     atomic_int requests;  /* begun, and not yet answered in full */
     pthread_mutex_t lock; /* guards the rest */
     char *origins;
+    struct tls *tls;
 };
 
-struct upload {
-    size_t size;
-    char *bytes;
+/* A connection, and the request that it is on. */
+struct visit {
+    struct seat *seat;
+    struct peer peer;
+    struct tls *tls;
+    bool url_too_long;
+    size_t body_size; /* beyond the limit, it is only counted */
+    char *body;
 };
 
-struct download {
-    struct body_stream stream;
-    const char *part;
-    size_t left;
-};
-
-static ssize_t read_download(void *context, uint64_t position, char *to, size_t room)
+static struct visit *visit_of(struct MHD_Connection *connection)
 {
-    (void)position;
-    struct download *download = context;
-    if (download->left == 0)
-        download->part = download->stream.next(download->stream.state, &download->left);
-    if (!download->part)
-        return MHD_CONTENT_READER_END_OF_STREAM;
-    size_t size = MIN(room, download->left);
-    memcpy(to, download->part, size);
-    download->part += size;
-    download->left -= size;
-    return (ssize_t)size;
-}
-
-static void free_download(void *context)
-{
-    struct download *download = context;
-    download->stream.free(download->stream.state);
-    free(download);
-}
-
-static struct MHD_Response *take_body(struct response *response)
-{
-    if (response->text)
-        return MHD_create_response_from_buffer(strlen(response->text), response->text,
-                                               MHD_RESPMEM_MUST_FREE);
-    struct download *download = memory_new(1, sizeof *download);
-    download->stream = response->stream;
-    return MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BUFFER_BYTES, read_download,
-                                             download, free_download);
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 }
 
 static const char *header(struct MHD_Connection *connection, const char *name)
@@ -118,7 +97,9 @@ static enum MHD_Result send_response(struct server *server, struct MHD_Connectio
     if (*tag && etag_matches(tag, header(connection, MHD_HTTP_HEADER_IF_NONE_MATCH)))
         response.status = MHD_HTTP_NOT_MODIFIED;
 
-    struct MHD_Response *reply = take_body(&response);
+    struct seat *seat = visit_of(connection)->seat;
+    seat_enter(seat, SEAT_READING, timestamp_monotonic());
+    struct MHD_Response *reply = body_take(&response, seat);
     if (!reply)
         return MHD_NO;
     MHD_add_response_header(reply, MHD_HTTP_HEADER_CONTENT_TYPE, response.content_type);
@@ -155,6 +136,11 @@ static int socket_of(struct MHD_Connection *connection)
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
 }
 
+static gnutls_session_t session_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session;
+}
+
 static bool is_abandoned(const void *connection)
 {
     struct pollfd end = {.fd = socket_of((struct MHD_Connection *)connection), .events = POLLRDHUP};
@@ -175,6 +161,41 @@ static struct response too_large(void)
                             BODY_MAX_BYTES);
 }
 
+/* Its status is 0 when there is nothing against the request's line and headers. */
+static struct response judge_head(const struct visit *visit, struct MHD_Connection *connection)
+{
+    if (visit->url_too_long)
+        return response_problem(MHD_HTTP_URI_TOO_LONG, "a URL may have at most %d bytes",
+                                URL_MAX_BYTES);
+    if (MHD_get_connection_info(connection, MHD_CONNECTION_INFO_REQUEST_HEADER_SIZE)->header_size >
+        HEAD_MAX_BYTES)
+        return response_problem(MHD_HTTP_REQUEST_HEADER_FIELDS_TOO_LARGE,
+                                "a request's line and headers may have at most %d bytes",
+                                HEAD_MAX_BYTES);
+    const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);
+    if (length && strtoull(length, NULL, 10) > BODY_MAX_BYTES)
+        return too_large();
+    return (struct response){0};
+}
+
+static bool take_part(struct visit *visit, const char *bytes, size_t size)
+{
+    if (visit->body_size + size <= BODY_MAX_BYTES) {
+        visit->body = memory_resize(visit->body, visit->body_size + size, 1);
+        memcpy(visit->body + visit->body_size, bytes, size);
+    }
+    visit->body_size += size;
+    return visit->body_size <= BODY_READ_MAX_BYTES;
+}
+
+/* The only place that sees the URL whole. */
+static void *measure_url(void *context, const char *url, struct MHD_Connection *connection)
+{
+    (void)context;
+    visit_of(connection)->url_too_long = url && strlen(url) > URL_MAX_BYTES;
+    return NULL;
+}
+
 /* Called first with the headers, then with each part of the body, then once more with none. */
 static enum MHD_Result handle(void *context, struct MHD_Connection *connection, const char *path,
                               const char *method, const char *version, const char *bytes,
@@ -182,27 +203,24 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
 {
     (void)version;
     struct server *server = context;
-    struct upload *upload = *state;
-    if (!upload) {
-        const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);
-        int64_t declared;
-        if (length && text_to_integer(length, &declared) && declared > BODY_MAX_BYTES)
-            return send_response(server, connection, method, too_large());
-        *state = memory_new(1, sizeof *upload);
+    struct visit *visit = *state;
+    if (!visit) {
+        *state = visit = visit_of(connection);
         server->requests++;
-        return MHD_YES;
+        if (visit->tls && !tls_admits(visit->tls, session_of(connection)))
+            return MHD_NO;
+        struct response refusal = judge_head(visit, connection);
+        return refusal.status ? send_response(server, connection, method, refusal) : MHD_YES;
     }
     if (*size > 0) {
-        /* A chunked body that grows too large can only be cut off: no reply may be queued now. */
-        if (*size > BODY_MAX_BYTES - upload->size)
-            return MHD_NO;
-        upload->bytes = memory_resize(upload->bytes, upload->size + *size, 1);
-        memcpy(upload->bytes + upload->size, bytes, *size);
-        upload->size += *size;
+        bool taken = take_part(visit, bytes, *size);
         *size = 0;
-        return MHD_YES;
+        return taken ? MHD_YES : MHD_NO;
     }
 
+    seat_enter(visit->seat, SEAT_WORKING, timestamp_monotonic());
+    if (visit->body_size > BODY_MAX_BYTES)
+        return send_response(server, connection, method, too_large());
     if (is_preflight(connection, method))
         return send_response(server, connection, method, answer_preflight(server, connection));
     struct identity peer = server->local ? identify_peer(connection) : (struct identity){0};
@@ -210,8 +228,9 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
                               .path = path,
                               .authorization = header(connection, MHD_HTTP_HEADER_AUTHORIZATION),
                               .identity = server->local ? &peer : NULL,
-                              .body = upload->bytes,
-                              .body_size = upload->size,
+                              .peer = visit->peer,
+                              .body = visit->body,
+                              .body_size = visit->body_size,
                               .last_event_id = header(connection, "Last-Event-ID"),
                               .abandoned = is_abandoned,
                               .parameter = query_parameter,
@@ -219,35 +238,96 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
     return send_response(server, connection, method, api_answer(server->api, &request));
 }
 
-static void forget_upload(void *context, struct MHD_Connection *connection, void **state,
-                          enum MHD_RequestTerminationCode why)
+static void end_request(void *context, struct MHD_Connection *connection, void **state,
+                        enum MHD_RequestTerminationCode why)
 {
     (void)connection, (void)why;
     struct server *server = context;
-    struct upload *upload = *state;
-    if (!upload)
+    struct visit *visit = *state;
+    if (!visit)
         return;
     server->requests--;
-    free(upload->bytes);
-    free(upload);
+    free(visit->body);
+    visit->body = NULL;
+    visit->body_size = 0;
+    seat_enter(visit->seat, SEAT_ASKING, timestamp_monotonic());
     *state = NULL;
 }
 
-struct server *server_start(const struct api *api, int listener, bool local, struct error *error)
+/* Called before a connection's thread starts, and after it has ended but before its socket is
+ * closed. */
+static void track_connection(void *context, struct MHD_Connection *connection, void **state,
+                             enum MHD_ConnectionNotificationCode event)
+{
+    struct server *server = context;
+    struct visit *visit = *state;
+    if (event == MHD_CONNECTION_NOTIFY_CLOSED) {
+        seat_leave(visit->seat);
+        tls_release(visit->tls);
+        free(visit);
+        return;
+    }
+    *state = visit = memory_new(1, sizeof *visit);
+    visit->peer = peer_of(
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
+    visit->seat =
+        seats_take(server->seats, socket_of(connection), visit->peer, timestamp_monotonic());
+    pthread_mutex_lock(&server->lock);
+    visit->tls = tls_hold(server->tls);
+    pthread_mutex_unlock(&server->lock);
+    if (visit->tls && !tls_attach(visit->tls, session_of(connection)))
+        shutdown(socket_of(connection), SHUT_RDWR);
+}
+
+static void server_free(struct server *server)
+{
+    seats_free(server->seats);
+    tls_release(server->tls);
+    free(server->origins);
+    free(server);
+}
+
+struct server *server_start(const struct api *api, int listener, bool local, struct tls *tls,
+                            struct error *error)
 {
     struct server *server = memory_new(1, sizeof *server);
-    *server = (struct server){.api = api, .local = local, .lock = PTHREAD_MUTEX_INITIALIZER};
-    server->daemon = MHD_start_daemon(
-        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL,
-        handle, server, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_CONNECTION_LIMIT,
-        CONNECTIONS_MAX, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
-        MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK_BYTES, MHD_OPTION_NOTIFY_COMPLETED,
-        forget_upload, server, MHD_OPTION_END);
+    *server = (struct server){.api = api,
+                              .local = local,
+                              .seats = seats_new(),
+                              .lock = PTHREAD_MUTEX_INITIALIZER,
+                              .tls = tls_hold(tls)};
+    struct MHD_OptionItem tls_options[] = {
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, (void *)TLS_PRIORITIES},
+        /* libmicrohttpd will not start without a certificate of its own or this in its place. */
+        {MHD_OPTION_HTTPS_CERT_CALLBACK2, 0, (void *)tls_no_certificate},
+        {MHD_OPTION_END, 0, NULL},
+    };
+    if (!seats_watch(server->seats))
+        close(listener);
+    else
+        server->daemon = MHD_start_daemon(
+            MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
+                (tls ? MHD_USE_TLS : 0),
+            0, NULL, NULL, handle, server, MHD_OPTION_LISTEN_SOCKET, listener,
+            MHD_OPTION_CONNECTION_LIMIT, CONNECTIONS_MAX, MHD_OPTION_CONNECTION_TIMEOUT,
+            STALL_TIMEOUT_S, MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK_BYTES,
+            MHD_OPTION_NOTIFY_CONNECTION, track_connection, server, MHD_OPTION_URI_LOG_CALLBACK,
+            measure_url, server, MHD_OPTION_NOTIFY_COMPLETED, end_request, server,
+            tls ? MHD_OPTION_ARRAY : MHD_OPTION_END, tls_options, MHD_OPTION_END);
     if (server->daemon)
         return server;
     error_format(error, "cannot start the HTTP server");
-    free(server);
+    server_free(server);
     return NULL;
+}
+
+void server_renew(struct server *server, struct tls *tls)
+{
+    pthread_mutex_lock(&server->lock);
+    struct tls *former = server->tls;
+    server->tls = tls_hold(tls);
+    pthread_mutex_unlock(&server->lock);
+    tls_release(former);
 }
 
 void server_allow_origins(struct server *server, const char *origins)
@@ -266,6 +346,5 @@ void server_stop(struct server *server)
     while (server->requests > 0 && timestamp_monotonic() < until_us)
         usleep(GRACE_STEP_US);
     MHD_stop_daemon(server->daemon);
-    free(server->origins);
-    free(server);
+    server_free(server);
 }

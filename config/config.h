@@ -12,6 +12,11 @@ struct api_config {
     int port;                    /* 0 asks for any free port */
 };
 
+/* An empty path stands for none; without a certificate the API speaks plain HTTP. */
+struct api_tls_config {
+    char cert_file[CONFIG_PATH_SIZE], key_file[CONFIG_PATH_SIZE], client_ca_file[CONFIG_PATH_SIZE];
+};
+
 struct mqtt_config {
     bool enabled;
     char host[CONFIG_TEXT_SIZE];
@@ -25,8 +30,9 @@ struct config {
     char data_dir[CONFIG_PATH_SIZE];
     int remind_s; /* 0 for never */
     struct api_config api;
-    /* Apart from `api`, since a change needs no new listener. A blank is between each two. */
-    char allowed_origins[4 * CONFIG_TEXT_SIZE];
+    /* These are apart from `api`, since a change needs no new listener. */
+    struct api_tls_config api_tls;
+    char allowed_origins[4 * CONFIG_TEXT_SIZE]; /* with a blank between each two */
     struct mqtt_config mqtt;
     size_t device_count;
     struct device_config *devices;

@@ -46,6 +46,37 @@ static bool check_exposure(const struct reader *reader, const struct address *ad
                 address->host);
 }
 
+static bool read_api_cert_file(struct reader *reader, char *value, struct error *error)
+{
+    return value_path(value, reader->folder, reader->config->api_tls.cert_file, CONFIG_PATH_SIZE,
+                      error);
+}
+
+/* For a file that makes sense only beside a certificate. */
+static bool read_tls_path(struct reader *reader, const char *value, char *path, struct error *error)
+{
+    if (!reader->config->api_tls.cert_file[0])
+        return FAIL(error, "needs cert_file as well");
+    return value_path(value, reader->folder, path, CONFIG_PATH_SIZE, error);
+}
+
+/* The fallback, an empty value, is one that no line can have. */
+static bool read_api_key_file(struct reader *reader, char *value, struct error *error)
+{
+    struct api_tls_config *tls = &reader->config->api_tls;
+    if (!*value)
+        return !tls->cert_file[0] || FAIL(error, "is needed with cert_file");
+    if (!read_tls_path(reader, value, tls->key_file, error))
+        return false;
+    reader_note_secret(reader, tls->key_file);
+    return true;
+}
+
+static bool read_client_ca_file(struct reader *reader, char *value, struct error *error)
+{
+    return read_tls_path(reader, value, reader->config->api_tls.client_ca_file, error);
+}
+
 static bool read_listen(struct reader *reader, char *value, struct error *error)
 {
     struct api_config *api = &reader->config->api;
@@ -55,8 +86,13 @@ static bool read_listen(struct reader *reader, char *value, struct error *error)
     if (!address.numeric && !address.loopback)
         return FAIL(error, "must be a numeric address or localhost, not '%s'", address.host);
     api->port = address.port;
-    return check_exposure(reader, &address, error) &&
-           value_text(address.numeric ? address.host : "127.0.0.1", api->host, sizeof api->host,
+    if (!address.loopback && !reader->behind_proxy && !reader->config->api_tls.cert_file[0])
+        return FAIL(error,
+                    "%s is not a loopback address, and there is no TLS, so health data would cross "
+                    "the network in the clear. Set cert_file and key_file; or use a proxy or a "
+                    "VPN, then set behind_proxy = on in this section",
+                    address.host);
+    return value_text(address.numeric ? address.host : "127.0.0.1", api->host, sizeof api->host,
                       error);
 }
 
@@ -159,6 +195,9 @@ static const struct key gateway_keys[] = {
 
 static const struct key api_keys[] = {
     {.name = "behind_proxy", .read = read_behind_proxy, .fallback = "off"},
+    {.name = "cert_file", .read = read_api_cert_file},
+    {.name = "key_file", .read = read_api_key_file, .fallback = ""},
+    {.name = "client_ca_file", .read = read_client_ca_file},
     {.name = "listen", .read = read_listen, .fallback = "127.0.0.1"},
     {.name = "allowed_origins", .read = read_allowed_origins},
 };

@@ -7,19 +7,9 @@
 #include "core/log.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
-#include "daemon/control.h"
 #include "daemon/data_dir.h"
 #include "daemon/gateway_state.h"
 #include "daemon/overrides.h"
-
-/* The loop stands still meanwhile, so requests that wait for a device must give up. */
-static void close_server(struct gateway *gateway, struct server *server)
-{
-    gateway->closing = true;
-    live_wake(gateway->api.live);
-    server_stop(server);
-    gateway->closing = false;
-}
 
 static void do_nothing(struct db *db, void *argument)
 {
@@ -92,32 +82,6 @@ static bool apply_devices(struct gateway *gateway, struct config *config, struct
     return applied;
 }
 
-/* The former server stays until the new one runs. */
-static bool serve_on(struct gateway *gateway, const struct api_config *config, struct error *error)
-{
-    char url[LISTENER_URL_SIZE];
-    int listener = listener_open(config, url, error);
-    struct server *server =
-        listener < 0 ? NULL : server_start(&gateway->api, listener, false, error);
-    if (!server)
-        return false;
-    server_allow_origins(server, gateway->config->allowed_origins);
-    close_server(gateway, gateway->server);
-    gateway->server = server;
-    pthread_mutex_lock(&gateway->lock);
-    text_copy(gateway->url, sizeof gateway->url, url);
-    pthread_mutex_unlock(&gateway->lock);
-    log_info("listening on %s", url);
-    return true;
-}
-
-static bool serve_control(struct gateway *gateway, struct error *error)
-{
-    int listener = control_listen(gateway->config->data_dir, error);
-    gateway->control = listener < 0 ? NULL : server_start(&gateway->api, listener, true, error);
-    return gateway->control != NULL;
-}
-
 static bool start_parts(struct gateway *gateway, struct error *error)
 {
     const struct config *config = gateway->config;
@@ -133,7 +97,7 @@ static bool start_parts(struct gateway *gateway, struct error *error)
     /* So that the first request finds the devices. A failing disk is the writer's to report. */
     if (!drain(gateway, error))
         log_warning("starting although nothing can be stored yet");
-    return serve_on(gateway, &config->api, error) && serve_control(gateway, error) &&
+    return gateway_api_start(gateway, error) &&
            uplink_set_broker(gateway->uplink, &config->mqtt, config->gateway_id, error);
 }
 
@@ -201,14 +165,11 @@ static bool differ(const void *a, const void *b, size_t size)
 bool gateway_reload(struct gateway *gateway, struct config *config, struct error *error)
 {
     struct config *former = gateway->config;
-    if (!can_reload(gateway, config, error) ||
-        (differ(&former->api, &config->api, sizeof config->api) &&
-         !serve_on(gateway, &config->api, error))) {
+    if (!can_reload(gateway, config, error) || !gateway_api_apply(gateway, config, error)) {
         config_free(config);
         return false;
     }
     /* From here on only a lack of threads or descriptors can fail, and the rest must go on. */
-    server_allow_origins(gateway->server, config->allowed_origins);
     if (!apply_devices(gateway, config, error))
         log_error("%s", error->message);
     if (differ(&former->mqtt, &config->mqtt, sizeof config->mqtt) &&
@@ -221,10 +182,7 @@ bool gateway_reload(struct gateway *gateway, struct config *config, struct error
 
 bool gateway_stop(struct gateway *gateway, struct error *error)
 {
-    close_server(gateway, gateway->server);
-    close_server(gateway, gateway->control);
-    if (gateway->control)
-        control_remove(gateway->config->data_dir);
+    gateway_api_stop(gateway);
     pthread_mutex_lock(&gateway->lock);
     roster_free(gateway->roster);
     gateway->roster = NULL;
@@ -241,6 +199,7 @@ bool gateway_stop(struct gateway *gateway, struct error *error)
     bool stored = !gateway->api.writer || writer_stop(gateway->api.writer, error);
     uplink_free(gateway->uplink);
     live_free(gateway->api.live);
+    https_clear(&gateway->https);
     if (gateway->folder_lock >= 0)
         close(gateway->folder_lock);
     config_free(gateway->config);

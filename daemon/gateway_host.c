@@ -23,6 +23,7 @@ static void describe_gateway(void *context, json_t *status)
     json_t *mqtt = uplink_describe(gateway->uplink);
     pthread_mutex_lock(&gateway->lock);
     const struct roster *roster = gateway->roster;
+    json_object_set_new(status, "tls", https_describe(&gateway->https));
     json_object_update_new(status, json_pack("{so sI ss so s{si si}}", "started",
                                              json_time(timestamp_now() - uptime_us), "uptime_s",
                                              (json_int_t)(uptime_us / US_PER_S), "listen",

@@ -1,4 +1,4 @@
-/* What gateway.c and gateway_host.c share. For them alone. */
+/* What gateway.c, gateway_api.c and gateway_host.c share. For them alone. */
 #pragma once
 
 #include <pthread.h>
@@ -6,6 +6,7 @@
 
 #include "api/server.h"
 #include "daemon/gateway.h"
+#include "daemon/https.h"
 #include "daemon/listener.h"
 #include "daemon/roster.h"
 #include "daemon/uplink.h"
@@ -18,6 +19,8 @@ struct gateway {
     struct api api;
     struct uplink *uplink;
     struct server *server, *control;
+    int listener;              /* the server's, which closes it */
+    sd_event_source *reminder; /* of a certificate's end */
     size_t published_receiving;
     atomic_bool closing;
     /* Held from reading the stored thresholds until they are in force, and to replace `config`.
@@ -29,7 +32,14 @@ struct gateway {
     pthread_mutex_t lock;
     struct feed feed;
     char url[LISTENER_URL_SIZE];
+    struct https https;
     struct roster *roster;
 };
 
 struct api_host gateway_host(struct gateway *gateway);
+
+bool gateway_api_start(struct gateway *gateway, struct error *error) MUST_USE;
+/* Before `config` replaces the gateway's own. On failure nothing has changed. */
+bool gateway_api_apply(struct gateway *gateway, const struct config *config,
+                       struct error *error) MUST_USE;
+void gateway_api_stop(struct gateway *gateway);

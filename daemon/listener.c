@@ -8,42 +8,53 @@
 
 #define PORT_TEXT_SIZE 8
 
-static bool bind_and_listen(int listener, const struct addrinfo *address, char port[PORT_TEXT_SIZE])
+static bool bind_and_listen(int listener, const struct addrinfo *address)
 {
     const int on = 1;
-    struct sockaddr_storage bound;
-    socklen_t size = sizeof bound;
     return setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
            setsockopt(listener, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) == 0 &&
            bind(listener, address->ai_addr, address->ai_addrlen) == 0 &&
-           listen(listener, SOMAXCONN) == 0 &&
-           getsockname(listener, (struct sockaddr *)&bound, &size) == 0 &&
-           getnameinfo((struct sockaddr *)&bound, size, NULL, 0, port, PORT_TEXT_SIZE,
-                       NI_NUMERICSERV) == 0;
+           listen(listener, SOMAXCONN) == 0;
 }
 
-int listener_open(const struct api_config *config, char url[LISTENER_URL_SIZE], struct error *error)
+static const char *name_place(char text[LISTENER_URL_SIZE], const char *host, const char *port)
+{
+    text_format(text, LISTENER_URL_SIZE, strchr(host, ':') ? "[%s]:%s" : "%s:%s", host, port);
+    return text;
+}
+
+int listener_open(const struct api_config *config, struct error *error)
 {
     const struct addrinfo hints = {.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV | AI_PASSIVE,
                                    .ai_socktype = SOCK_STREAM};
     struct addrinfo *address;
-    char port[PORT_TEXT_SIZE], host[CONFIG_TEXT_SIZE + 2];
+    char port[PORT_TEXT_SIZE], place[LISTENER_URL_SIZE];
     text_format(port, sizeof port, "%d", config->port);
-    text_format(host, sizeof host, strchr(config->host, ':') ? "[%s]" : "%s", config->host);
+    name_place(place, config->host, port);
     int code = getaddrinfo(config->host, port, &hints, &address);
     if (code != 0) {
-        error_format(error, "cannot listen on %s:%s: %s", host, port, gai_strerror(code));
+        error_format(error, "cannot listen on %s: %s", place, gai_strerror(code));
         return -1;
     }
     int listener = socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (listener >= 0 && bind_and_listen(listener, address, port)) {
-        text_format(url, LISTENER_URL_SIZE, "http://%s:%s", host, port);
-    } else {
-        error_format(error, "cannot listen on %s:%s: %s", host, port, strerror(errno));
+    if (listener < 0 || !bind_and_listen(listener, address)) {
+        error_format(error, "cannot listen on %s: %s", place, strerror(errno));
         if (listener >= 0)
             close(listener);
         listener = -1;
     }
     freeaddrinfo(address);
     return listener;
+}
+
+void listener_url(int listener, const struct api_config *config, bool tls,
+                  char url[LISTENER_URL_SIZE])
+{
+    struct sockaddr_storage bound;
+    socklen_t size = sizeof bound;
+    char port[PORT_TEXT_SIZE] = "?", place[LISTENER_URL_SIZE];
+    if (getsockname(listener, (struct sockaddr *)&bound, &size) == 0)
+        getnameinfo((struct sockaddr *)&bound, size, NULL, 0, port, sizeof port, NI_NUMERICSERV);
+    text_format(url, LISTENER_URL_SIZE, "%s://%s", tls ? "https" : "http",
+                name_place(place, config->host, port));
 }

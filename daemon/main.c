@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 
+#include "config/tls_files.h"
 #include "core/log.h"
 #include "daemon/gateway.h"
 #include "transports/drivers/driver.h"
@@ -24,7 +25,7 @@ static int print_usage(FILE *to, int status)
     fputs("Usage: pacegated [--config FILE] [--check]\n\n"
           "Runs the gateway until SIGTERM or SIGINT. SIGHUP reloads the settings.\n\n"
           "  --config FILE  the settings (default " CONFIG_DEFAULT_PATH ")\n"
-          "  --check        only check the settings\n"
+          "  --check        only check the settings and the certificates\n"
           "  --help         this text\n"
           "  --version      the version\n",
           to);
@@ -135,6 +136,20 @@ static int run(struct config *config, const char *path)
     return serve(gateway, path, &requests) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+/* An empty path stands for none. Prints what is amiss. */
+static bool check_certificates(const char *cert_file, const char *key_file, const char *ca_file)
+{
+    struct error error;
+    AUTO_TLS_FILES files = {0};
+    enum tls_standing standing = TLS_OUT_OF_DATE;
+    if (tls_files_read(&files, cert_file, key_file, ca_file, &error))
+        standing = tls_files_standing(&files, timestamp_now(), &error);
+    if (standing != TLS_GOOD)
+        fprintf(stderr, "pacegated: %s%s\n", standing == TLS_ENDING ? "warning: " : "",
+                error.message);
+    return standing != TLS_OUT_OF_DATE;
+}
+
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
@@ -178,8 +193,12 @@ int main(int argc, char **argv)
         return run(config, path);
     for (size_t i = 0; i < config->warning_count; i++)
         fprintf(stderr, "pacegated: warning: %s\n", config->warnings[i].message);
-    printf("%s is valid: %zu device%s, %s\n", path, config->device_count,
-           config->device_count == 1 ? "" : "s", config->mqtt.enabled ? "a broker" : "no broker");
+    const struct api_tls_config *tls = &config->api_tls;
+    bool valid = check_certificates(tls->cert_file, tls->key_file, tls->client_ca_file);
+    if (valid)
+        printf("%s is valid: %zu device%s, %s\n", path, config->device_count,
+               config->device_count == 1 ? "" : "s",
+               config->mqtt.enabled ? "a broker" : "no broker");
     config_free(config);
-    return EXIT_SUCCESS;
+    return valid ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -12,6 +12,7 @@ gateway = declare_dependency(
     'device_recording.c', 'event_store.c', 'gateway.c', 'gateway_host.c', 'ledger.c', 'listener.c',
     'liveness.c', 'monitor.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
     'sample_clock.c', 'uplink.c', 'wearer.c',
+    'gateway_api.c', 'https.c',
     dependencies: gateway_needs))
 
 programs += {'pacegated': {'main': files('main.c'), 'dependencies': [gateway]}}

@@ -52,7 +52,12 @@ static void print_status(const json_t *status)
     table_add(&table, field_text(status, "version"));
     add_uptime(&table, status);
     table_add(&table, "api");
+    const char *tls_trouble = field_text(json_object_get(status, "tls"), "trouble");
     table_add(&table, field_text(status, "listen"));
+    if (tls_trouble) {
+        table_add(&table, "certificate");
+        table_add(&table, tls_trouble);
+    }
     table_add(&table, "devices");
     table_add_format(&table, "%.0f of %.0f receiving", field_number(devices, "receiving"),
                      field_number(devices, "total"));

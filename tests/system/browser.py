@@ -59,7 +59,8 @@ class Browser:
         """Signed in by a link with that role's token; with None, not signed in."""
         fragment = f"token={self.gateway.token(role)}" if role else f"/{page}"
         self.driver.get("about:blank")
-        self.driver.get(f"http://{self.gateway.address}/#{fragment}")
+        scheme = "https" if self.gateway.tls else "http"
+        self.driver.get(f"{scheme}://{self.gateway.address}/#{fragment}")
         if role:
             self.find("nav")
             self.go(page)

@@ -18,6 +18,8 @@ def send(gateway, target, token=None, headers=None, buffer_bytes=None):
     if buffer_bytes:
         connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, buffer_bytes)
     connection.sock.connect((connection.host, connection.port))
+    if gateway.tls:
+        connection.sock = gateway.tls.wrap_socket(connection.sock, server_hostname=connection.host)
     connection.request("GET", f"/api/v1/{target}", headers={
         "Authorization": f"Bearer {token or gateway.token('viewer')}", **(headers or {})})
     return connection

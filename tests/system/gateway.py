@@ -39,6 +39,7 @@ class Gateway:
         self.environment = {}  # the daemon's, beyond the test's own
         self.process = self.address = None
         self.tokens = {}
+        self.tls = None  # an SSLContext, with which requests use HTTPS
 
     def write_settings(self):
         self.config.write_text("".join(
@@ -66,7 +67,7 @@ class Gateway:
                                             stdout=log, stderr=log,
                                             env={**os.environ, **self.environment})
         self.wait_log(r"\bready$", since)
-        self.address = self.wait_log(r"listening on http://(\S+:\d+)", since)[1]
+        self.address = self.wait_log(r"listening on https?://(\S+:\d+)", since)[1]
         return self
 
     def running(self):
@@ -112,13 +113,19 @@ class Gateway:
             self.tokens[role] = done.stdout.strip()
         return self.tokens[role]
 
+    def connect(self, **options):
+        if self.tls:
+            return http.client.HTTPSConnection(self.address, timeout=TIMEOUT_S, context=self.tls,
+                                               **options)
+        return http.client.HTTPConnection(self.address, timeout=TIMEOUT_S, **options)
+
     def request(self, method, path, role="viewer", headers=None, body=None, **query):
         """`path` is under /api/v1 unless it starts with a slash. Write `from` as `from_`."""
         target = path if path.startswith("/") else f"/api/v1/{path}"
         if query:
             target += "?" + urlencode({key.rstrip("_"): value for key, value in query.items()})
         authorization = {"Authorization": f"Bearer {self.token(role)}"} if role else {}
-        connection = http.client.HTTPConnection(self.address, timeout=TIMEOUT_S)
+        connection = self.connect()
         try:
             connection.request(method, target, body, {**authorization, **(headers or {})})
             response = connection.getresponse()

@@ -816,11 +816,14 @@ components:
         info: {type: integer}
     Uplink:
       type: object
-      required: [enabled, connected, trouble]
+      required: [enabled, connected, trouble, broker, warning, certificate_expires]
       properties:
         enabled: {type: boolean}
         connected: {type: boolean}
         trouble: {type: [string, 'null']}
+        broker: {type: [string, 'null'], description: The address that is connected}
+        warning: {type: [string, 'null']}
+        certificate_expires: {type: [string, 'null'], format: date-time}
     Storage:
       type: object
       required: [ok, size_bytes, queued_bytes]

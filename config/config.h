@@ -17,10 +17,20 @@ struct api_tls_config {
     char cert_file[CONFIG_PATH_SIZE], key_file[CONFIG_PATH_SIZE], client_ca_file[CONFIG_PATH_SIZE];
 };
 
-struct mqtt_config {
-    bool enabled;
+#define MQTT_URLS_MAX 8
+
+struct mqtt_url {
     char host[CONFIG_TEXT_SIZE];
     int port;
+};
+
+struct mqtt_config {
+    bool enabled, tls;
+    size_t url_count;
+    struct mqtt_url urls[MQTT_URLS_MAX];
+    /* Each is empty for none. */
+    char ca_file[CONFIG_PATH_SIZE], cert_file[CONFIG_PATH_SIZE], key_file[CONFIG_PATH_SIZE];
+    int status_s;
     char username[CONFIG_TEXT_SIZE]; /* empty for none */
     char password[CONFIG_TEXT_SIZE];
 };

@@ -1,17 +1,12 @@
-/* The keys of [gateway], [api] and [mqtt]. */
+/* The keys of [gateway] and [api]. */
 #include <string.h>
-#include <strings.h>
 
 #include "config/address.h"
-#include "config/decode.h"
 #include "config/section.h"
 #include "config/values.h"
-#include "core/memory.h"
 
 #define REMIND_MAX_S 86400
 #define API_PORT 8470
-#define MQTT_PORT 1883 /* IANA's */
-#define MQTT_SCHEME "mqtt://"
 
 static bool read_id(struct reader *reader, char *value, struct error *error)
 {
@@ -33,17 +28,6 @@ static bool read_remind(struct reader *reader, char *value, struct error *error)
 static bool read_behind_proxy(struct reader *reader, char *value, struct error *error)
 {
     return value_switch(value, &reader->behind_proxy, error);
-}
-
-static bool check_exposure(const struct reader *reader, const struct address *address,
-                           struct error *error)
-{
-    return address->loopback || reader->behind_proxy ||
-           FAIL(error,
-                "%s is not a loopback address, and there is no TLS, so health data would cross the "
-                "network in the clear. Use a proxy or a VPN, then set behind_proxy = on in this "
-                "section",
-                address->host);
 }
 
 static bool read_api_cert_file(struct reader *reader, char *value, struct error *error)
@@ -129,64 +113,6 @@ static bool read_allowed_origins(struct reader *reader, char *value, struct erro
     return true;
 }
 
-static bool read_url(struct reader *reader, char *value, struct error *error)
-{
-    struct mqtt_config *mqtt = &reader->config->mqtt;
-    struct address address;
-    /* First, so that no message repeats a password. */
-    if (strchr(value, '@'))
-        return FAIL(error, "must not hold a user or a password: use username and password_file");
-    if (strncasecmp(value, "mqtts://", strlen("mqtts://")) == 0)
-        return FAIL(error, "there is no TLS: use " MQTT_SCHEME " through a proxy or a VPN");
-    if (strncasecmp(value, MQTT_SCHEME, strlen(MQTT_SCHEME)) != 0)
-        return FAIL(error, "must be " MQTT_SCHEME "HOST or " MQTT_SCHEME "HOST:PORT, not '%s'",
-                    value);
-    value += strlen(MQTT_SCHEME);
-    char *slash = strchr(value, '/');
-    if (slash && !slash[1])
-        *slash = '\0';
-    if (!address_parse(value, MQTT_PORT, &address, error))
-        return false;
-    if (address.port == 0)
-        return FAIL(error, "the broker's port cannot be 0");
-    mqtt->enabled = true;
-    mqtt->port = address.port;
-    return check_exposure(reader, &address, error) &&
-           value_text(address.host, mqtt->host, sizeof mqtt->host, error);
-}
-
-static bool read_username(struct reader *reader, char *value, struct error *error)
-{
-    return value_text(value, reader->config->mqtt.username, CONFIG_TEXT_SIZE, error);
-}
-
-static bool load_password(const char *path, char *password, struct error *error)
-{
-    AUTO_FREE char *text = decode_file(path, error);
-    if (!text)
-        return false;
-    char *end = text + strcspn(text, "\n");
-    if (end == text || end[strspn(end, "\n")])
-        return FAIL(error, "must hold one line, the password");
-    *end = '\0';
-    return value_text(text, password, CONFIG_TEXT_SIZE, error);
-}
-
-static bool read_password_file(struct reader *reader, char *value, struct error *error)
-{
-    struct mqtt_config *mqtt = &reader->config->mqtt;
-    char path[CONFIG_PATH_SIZE];
-    if (!mqtt->username[0])
-        return FAIL(error, "needs a username as well");
-    if (!value_path(value, reader->folder, path, sizeof path, error))
-        return false;
-    reader_note_secret(reader, path);
-    if (load_password(path, mqtt->password, error))
-        return true;
-    error_prefix(error, "%s", path);
-    return false;
-}
-
 static const struct key gateway_keys[] = {
     {.name = "id", .read = read_id},
     {.name = "data_dir", .read = read_data_dir, .fallback = "/var/lib/pacegate"},
@@ -202,14 +128,6 @@ static const struct key api_keys[] = {
     {.name = "allowed_origins", .read = read_allowed_origins},
 };
 
-static const struct key mqtt_keys[] = {
-    {.name = "behind_proxy", .read = read_behind_proxy, .fallback = "off"},
-    {.name = "url", .read = read_url, .required = true},
-    {.name = "username", .read = read_username},
-    {.name = "password_file", .read = read_password_file},
-};
-
 const struct section_spec gateway_section = {"gateway", gateway_keys, COUNT_OF(gateway_keys),
                                              false};
 const struct section_spec api_section = {"api", api_keys, COUNT_OF(api_keys), false};
-const struct section_spec mqtt_section = {"mqtt", mqtt_keys, COUNT_OF(mqtt_keys), false};

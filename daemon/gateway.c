@@ -85,7 +85,8 @@ static bool apply_devices(struct gateway *gateway, struct config *config, struct
 static bool start_parts(struct gateway *gateway, struct error *error)
 {
     const struct config *config = gateway->config;
-    if (!open_storage(gateway, error))
+    AUTO_BROKER broker = {0};
+    if (!broker_for_gateway(&broker, config, error) || !open_storage(gateway, error))
         return false;
     gateway->roster = roster_new((struct device_host){.loop = gateway->loop,
                                                       .writer = gateway->api.writer,
@@ -98,7 +99,7 @@ static bool start_parts(struct gateway *gateway, struct error *error)
     if (!drain(gateway, error))
         log_warning("starting although nothing can be stored yet");
     return gateway_api_start(gateway, error) &&
-           uplink_set_broker(gateway->uplink, &config->mqtt, config->gateway_id, error);
+           uplink_set_broker(gateway->uplink, &broker, config, error);
 }
 
 struct gateway *gateway_start(sd_event *loop, struct config *config, struct error *error)
@@ -156,24 +157,19 @@ static bool can_reload(const struct gateway *gateway, const struct config *confi
     return overrides_apply(gateway->api.readers, config, devices, error) == OVERRIDES_APPLIED;
 }
 
-/* config.h promises that unused bytes are zero. */
-static bool differ(const void *a, const void *b, size_t size)
-{
-    return memcmp(a, b, size) != 0;
-}
-
 bool gateway_reload(struct gateway *gateway, struct config *config, struct error *error)
 {
     struct config *former = gateway->config;
-    if (!can_reload(gateway, config, error) || !gateway_api_apply(gateway, config, error)) {
+    AUTO_BROKER broker = {0};
+    if (!can_reload(gateway, config, error) || !broker_for_gateway(&broker, config, error) ||
+        !gateway_api_apply(gateway, config, error)) {
         config_free(config);
         return false;
     }
     /* From here on only a lack of threads or descriptors can fail, and the rest must go on. */
     if (!apply_devices(gateway, config, error))
         log_error("%s", error->message);
-    if (differ(&former->mqtt, &config->mqtt, sizeof config->mqtt) &&
-        !uplink_set_broker(gateway->uplink, &config->mqtt, config->gateway_id, error))
+    if (!uplink_set_broker(gateway->uplink, &broker, config, error))
         log_error("%s", error->message);
     uplink_refresh_status(gateway->uplink);
     config_free(former);

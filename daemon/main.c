@@ -10,6 +10,7 @@
 
 #include "config/tls_files.h"
 #include "core/log.h"
+#include "daemon/broker_settings.h"
 #include "daemon/gateway.h"
 #include "transports/drivers/driver.h"
 
@@ -150,6 +151,20 @@ static bool check_certificates(const char *cert_file, const char *key_file, cons
     return standing != TLS_OUT_OF_DATE;
 }
 
+static bool check_broker(const struct config *config)
+{
+    const struct mqtt_config *mqtt = &config->mqtt;
+    struct error error;
+    AUTO_BROKER broker;
+    if (!broker_for_gateway(&broker, config, &error)) {
+        fprintf(stderr, "pacegated: %s\n", error.message);
+        return false;
+    }
+    if (broker_naming(&broker, config->gateway_id, &error) != NAMING_AGREES)
+        fprintf(stderr, "pacegated: warning: %s\n", error.message);
+    return check_certificates(mqtt->cert_file, mqtt->key_file, mqtt->ca_file);
+}
+
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
@@ -194,7 +209,8 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < config->warning_count; i++)
         fprintf(stderr, "pacegated: warning: %s\n", config->warnings[i].message);
     const struct api_tls_config *tls = &config->api_tls;
-    bool valid = check_certificates(tls->cert_file, tls->key_file, tls->client_ca_file);
+    bool valid = check_certificates(tls->cert_file, tls->key_file, tls->client_ca_file) &&
+                 check_broker(config);
     if (valid)
         printf("%s is valid: %zu device%s, %s\n", path, config->device_count,
                config->device_count == 1 ? "" : "s",

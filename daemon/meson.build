@@ -1,15 +1,16 @@
 # What pacegated and the pacegate command share.
 daemon_common = declare_dependency(
-  dependencies: [core, storage],
-  link_with: static_library('daemon_common', 'control.c', 'data_dir.c', 'overrides.c',
-    dependencies: [core, storage]))
+  dependencies: [config, core, storage, transports],
+  link_with: static_library('daemon_common', 'broker_settings.c', 'control.c', 'data_dir.c', 'overrides.c',
+    dependencies: [config, core, storage, transports]))
 
 gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
     'device.c', 'device_connection.c', 'device_description.c', 'device_intake.c', 'device_pulse.c',
-    'device_recording.c', 'event_store.c', 'gateway.c', 'gateway_host.c', 'ledger.c', 'listener.c',
+    'device_recording.c', 'event_store.c', 'gateway.c', 'gateway_host.c', 'heartbeat.c',
+    'ledger.c', 'listener.c',
     'liveness.c', 'monitor.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
     'sample_clock.c', 'uplink.c', 'wearer.c',
     'gateway_api.c', 'https.c',

@@ -2,10 +2,11 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <string.h>
 
-#include "api/handlers.h"
 #include "core/log.h"
 #include "core/memory.h"
+#include "daemon/heartbeat.h"
 #include "formats/json_records.h"
 #include "storage/outbox.h"
 #include "transports/mqtt/publisher.h"
@@ -15,6 +16,10 @@ struct uplink {
     atomic_bool outbox_shrank;
     pthread_mutex_t lock;        /* guards the pointer */
     struct publisher *publisher; /* NULL without a broker */
+    /* These change only while there is no publisher. */
+    struct mqtt_config settings;
+    struct broker broker;
+    struct error warning;
 };
 
 static void read_outbox(void *context, int64_t after, size_t limit,
@@ -51,14 +56,15 @@ static void on_delivered(void *context, int64_t id)
         writer_wake(uplink->api->writer);
 }
 
-static char *read_status(void *context)
+static char *read_status(void *context, const char *session)
 {
     const struct uplink *uplink = context;
     struct error error;
     struct db *db = readers_begin(uplink->api->readers, &error);
     if (!db)
         return NULL;
-    char *text = json_into_text(status_json(uplink->api, db));
+    char *text =
+        json_into_text(heartbeat_json(uplink->api, db, session, uplink->settings.status_s));
     if (readers_end(uplink->api->readers, db, &error))
         return text;
     free(text);
@@ -89,22 +95,31 @@ void uplink_free(struct uplink *uplink)
 void uplink_stop(struct uplink *uplink)
 {
     publisher_stop(exchange(uplink, NULL));
+    broker_clear(&uplink->broker);
+    explicit_bzero(&uplink->settings, sizeof uplink->settings);
 }
 
-bool uplink_set_broker(struct uplink *uplink, const struct mqtt_config *config, const char *gateway,
+bool uplink_set_broker(struct uplink *uplink, struct broker *broker, const struct config *config,
                        struct error *error)
 {
-    uplink_stop(uplink);
-    if (!config->enabled)
+    const void *settings = &config->mqtt; /* config.h promises that unused bytes are zero */
+    if (uplink->publisher && memcmp(&uplink->settings, settings, sizeof uplink->settings) == 0 &&
+        credentials_equal(uplink->broker.credentials, broker->credentials))
         return true;
-    struct broker broker = {.port = config->port};
-    text_copy(broker.host, sizeof broker.host, config->host);
-    text_copy(broker.username, sizeof broker.username, config->username);
-    text_copy(broker.password, sizeof broker.password, config->password);
+    uplink_stop(uplink);
+    if (!config->mqtt.enabled)
+        return true;
+    memcpy(&uplink->settings, settings, sizeof uplink->settings);
+    uplink->broker = *broker;
+    broker->credentials = NULL;
+    uplink->warning = (struct error){""};
+    if (broker_naming(&uplink->broker, config->gateway_id, &uplink->warning) != NAMING_AGREES)
+        log_warning("%s", uplink->warning.message);
     const struct publisher_source source = {uplink, read_outbox, on_delivered, read_status};
     /* Under the lock, so that its first status already describes it. */
     pthread_mutex_lock(&uplink->lock);
-    uplink->publisher = publisher_start(&broker, gateway, source, error);
+    uplink->publisher =
+        publisher_start(&uplink->broker, config->gateway_id, config->mqtt.status_s, source, error);
     bool started = uplink->publisher != NULL;
     pthread_mutex_unlock(&uplink->lock);
     return started;
@@ -133,12 +148,20 @@ void uplink_refresh_status(struct uplink *uplink)
 
 json_t *uplink_describe(struct uplink *uplink)
 {
-    struct publisher_health health = {0};
+    struct connection_health health = {0};
+    struct error warning = {""};
+    int64_t expiry_us = 0;
     pthread_mutex_lock(&uplink->lock);
     bool enabled = uplink->publisher != NULL;
-    if (enabled)
+    if (enabled) {
         health = publisher_health(uplink->publisher);
+        warning = uplink->warning;
+        if (uplink->broker.credentials)
+            expiry_us = credentials_expiry_us(uplink->broker.credentials);
+    }
     pthread_mutex_unlock(&uplink->lock);
-    return json_pack("{sb sb so}", "enabled", enabled, "connected", health.connected, "trouble",
-                     json_words(health.trouble.message));
+    return json_pack("{sb sb so so so so}", "enabled", enabled, "connected", health.connected,
+                     "trouble", json_words(health.trouble.message), "broker",
+                     json_words(health.address), "warning", json_words(warning.message),
+                     "certificate_expires", json_time_or_null(expiry_us));
 }

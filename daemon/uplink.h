@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/api.h"
-#include "config/config.h"
+#include "daemon/broker_settings.h"
 
 struct uplink;
 
@@ -10,8 +10,9 @@ struct uplink;
 struct uplink *uplink_new(const struct api *api);
 void uplink_free(struct uplink *uplink);
 
-/* Takes leave of the former broker, which may take some seconds, and turns to this one. */
-bool uplink_set_broker(struct uplink *uplink, const struct mqtt_config *config, const char *gateway,
+/* Takes leave of the former broker, which may take some seconds, and turns to this one, whose
+ * credentials it takes over. Does nothing if neither they nor the settings have changed. */
+bool uplink_set_broker(struct uplink *uplink, struct broker *broker, const struct config *config,
                        struct error *error) MUST_USE;
 void uplink_stop(struct uplink *uplink);
 

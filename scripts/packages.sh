@@ -3,9 +3,9 @@
 
 BUILD_PACKAGES=(fonts-dejavu-core gcc libc6-dev libcairo2-dev libedf-dev libflac-dev libfreetype-dev
     libgnutls28-dev libinih-dev libjansson-dev libmicrohttpd-dev libmosquitto-dev libserialport-dev
-    libsodium-dev libsqlite3-dev libsystemd-dev meson ninja-build pkgconf)
+    libsodium-dev libsqlite3-dev libssl-dev libsystemd-dev meson ninja-build pkgconf)
 DEMO_PACKAGES=(curl mosquitto mosquitto-clients python3)
-TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev poppler-utils
+TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev openssl poppler-utils
     python3-biosig python3-cryptography python3-dbus python3-gi python3-hl7 python3-jsonschema
     python3-numpy python3-paho-mqtt python3-prometheus-client python3-pytest python3-pytest-xdist
     python3-selenium python3-yaml)

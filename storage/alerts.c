@@ -235,6 +235,17 @@ void alerts_each(struct db *db, const struct alert_filter *filter, struct page *
         visit(context, &alert);
 }
 
+void alerts_each_unresolved(struct db *db, int limit, void (*visit)(void *, const struct alert *),
+                            void *context)
+{
+    AUTO_ROWS rows = SQL_QUERY(db,
+                               "SELECT " FIELDS " FROM alerts WHERE state != 'resolved' ORDER BY"
+                               " severity = 'red' DESC, severity = 'yellow' DESC, seq DESC LIMIT ?",
+                               INT(limit));
+    for (struct alert alert; read_one(&rows, &alert);)
+        visit(context, &alert);
+}
+
 int64_t alerts_count_unresolved(struct db *db, enum severity severity)
 {
     return SQL_INTEGER(db, "SELECT count(*) FROM alerts WHERE state != 'resolved' AND severity = ?",

@@ -39,4 +39,8 @@ struct alert_filter {
 void alerts_each(struct db *db, const struct alert_filter *filter, struct page *page,
                  void (*visit)(void *, const struct alert *), void *context);
 
+/* Visits up to `limit`, the gravest first, and of those the newest. */
+void alerts_each_unresolved(struct db *db, int limit, void (*visit)(void *, const struct alert *),
+                            void *context);
+
 int64_t alerts_count_unresolved(struct db *db, enum severity severity);

@@ -39,6 +39,10 @@ static void add_mqtt(struct table *table, const json_t *status)
                          trouble ? trouble : "");
     else
         table_add(table, "off");
+    if (field_text(mqtt, "warning")) {
+        table_add(table, "warning");
+        table_add(table, field_text(mqtt, "warning"));
+    }
 }
 
 static void print_status(const json_t *status)

@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
 """Takes every gateway's alerts from a broker, with those sent while it was away. Needs paho-mqtt 1.
 
-    [MQTT_USERNAME=... MQTT_PASSWORD=...] subscriber.py mqtt[s]://HOST[:PORT] CLIENT_ID
+    subscriber.py mqtt[s]://HOST[:PORT] CLIENT_ID
+
+It uses any of MQTT_USERNAME, MQTT_PASSWORD, MQTT_CA_FILE, MQTT_CERT_FILE and MQTT_KEY_FILE.
 """
 import json
 import os
@@ -12,7 +14,10 @@ from urllib.parse import urlsplit
 import paho.mqtt.client as mqtt
 
 PORTS = {"mqtt": 1883, "mqtts": 8883}
-TOPICS = [("pacegate/+/alerts/#", 1), ("pacegate/+/status", 1)]
+# At QoS 0 statuses are not kept for an absent subscriber, where they would crowd the alerts out.
+TOPICS = [("pacegate/+/alerts/#", 1), ("pacegate/+/status", 0)]
+# Of each gateway's last online status.
+sessions: dict[str, str | None] = {}
 
 
 def handle(alert: dict[str, Any]) -> None:
@@ -39,10 +44,15 @@ def on_message(_client: mqtt.Client, _context: None, message: mqtt.MQTTMessage) 
     except ValueError:
         print(f"{message.topic}: not JSON", file=sys.stderr)
         return
-    if subject == "status":
-        handle_status(gateway, body["online"])
-    else:
+    if subject != "status":
         handle(body)
+        return
+    session = body.get("session")
+    if body["online"]:
+        sessions[gateway] = session
+    # The will of an earlier session can come late.
+    if sessions.get(gateway, session) == session:
+        handle_status(gateway, body["online"])
 
 
 def main(url: str, client_id: str) -> None:
@@ -50,7 +60,7 @@ def main(url: str, client_id: str) -> None:
     # With a lasting session, the broker keeps what comes for this id while it is away.
     client = mqtt.Client(client_id, clean_session=False)
     if broker.scheme == "mqtts":
-        client.tls_set()
+        client.tls_set(*(os.environ.get(f"MQTT_{name}_FILE") for name in ("CA", "CERT", "KEY")))
     if "MQTT_USERNAME" in os.environ:
         client.username_pw_set(os.environ["MQTT_USERNAME"], os.environ.get("MQTT_PASSWORD"))
     client.on_connect, client.on_message = on_connect, on_message

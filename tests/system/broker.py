@@ -25,9 +25,10 @@ def reserve_port():
 
 
 class Broker:
-    """It keeps retained messages and subscriptions over a stop and a start."""
+    """It keeps retained messages and subscriptions over a stop and a start. Given a certificate
+    as `served`, its `url` has TLS, and wants a client certificate from `client_ca_file`, if any."""
 
-    def __init__(self, folder, login=None):
+    def __init__(self, folder, login=None, served=None, client_ca_file=None):
         folder.mkdir()
         self.folder, self.login = folder, login
         self.process = None
@@ -39,6 +40,14 @@ class Broker:
         if login:
             subprocess.run(["mosquitto_passwd", "-c", "-b", folder / "logins", *login], check=True)
             access = f"password_file {folder}/logins"
+        self.tls_reservation = reserve_port()
+        if served:
+            self.tls_port = self.tls_reservation.getsockname()[1]
+            self.url = f"mqtts://{HOST}:{self.tls_port}"
+            access += (f"\nlistener {self.tls_port} {HOST}\n"
+                       f"certfile {served.cert_file}\nkeyfile {served.key_file}")
+        if client_ca_file:
+            access += f"\ncafile {client_ca_file}\nrequire_certificate true"
         (folder / "mosquitto.conf").write_text(
             f"listener {self.port} {HOST}\n{access}\nuser {pwd.getpwuid(os.getuid()).pw_name}\n"
             f"persistence true\npersistence_location {folder}/\nset_tcp_nodelay true\n")
@@ -66,6 +75,7 @@ class Broker:
         self.process.kill()
         self.process.wait()
         self.reservation.close()
+        self.tls_reservation.close()
 
 
 class Subscriber:

@@ -80,8 +80,8 @@ def add_broker(gateway, tmp_path):
     """add_broker() starts a broker and makes it the one in the settings."""
     made = []
 
-    def add(login=None):
-        made.append(Broker(tmp_path / f"broker-{len(made)}", login))
+    def add(login=None, **tls):
+        made.append(Broker(tmp_path / f"broker-{len(made)}", login, **tls))
         gateway.settings["mqtt"] = {"url": made[-1].url}
         return made[-1]
     yield add

@@ -2,7 +2,7 @@
  * the gateway's retained status there. It reconnects for ever. */
 #pragma once
 
-#include "transports/mqtt/session.h"
+#include "transports/mqtt/connection.h"
 
 struct publisher;
 
@@ -15,16 +15,13 @@ struct publisher_source {
                  void *send_context);
     /* The broker has confirmed this one. */
     void (*delivered)(void *context, int64_t id);
-    /* The status message, which the publisher frees; NULL when there is none just now. */
-    char *(*status)(void *context);
+    /* The status message, which the publisher frees; NULL when there is none just now. It must
+     * hold `session`, as the will does, so that the late will of an earlier one can be told. */
+    char *(*status)(void *context, const char *session);
 };
 
-struct publisher_health {
-    bool connected;
-    struct error trouble; /* why not */
-};
-
-struct publisher *publisher_start(const struct broker *broker, const char *gateway,
+/* The broker's credentials must outlive it. */
+struct publisher *publisher_start(const struct broker *broker, const char *gateway, int status_s,
                                   struct publisher_source source, struct error *error) MUST_USE;
 
 /* Gives waiting messages a moment to go out, says that the gateway is offline, and frees. */
@@ -33,4 +30,4 @@ void publisher_stop(struct publisher *publisher);
 /* These may be called from any thread. */
 void publisher_wake(struct publisher *publisher); /* the outbox may have grown */
 void publisher_refresh_status(struct publisher *publisher);
-struct publisher_health publisher_health(struct publisher *publisher);
+struct connection_health publisher_health(struct publisher *publisher);

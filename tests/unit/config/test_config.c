@@ -38,8 +38,8 @@ TEST(addresses_and_the_login_are_read)
     assert_string_equal(config->api.host, "::1");
     assert_int_equal(config->api.port, 0);
     assert_true(config->mqtt.enabled);
-    assert_string_equal(config->mqtt.host, "broker.example");
-    assert_int_equal(config->mqtt.port, 1883);
+    assert_string_equal(config->mqtt.urls[0].host, "broker.example");
+    assert_int_equal(config->mqtt.urls[0].port, 1883);
     assert_string_equal(config->mqtt.username, "a #1");
     assert_string_equal(config->mqtt.password, " s3 #cret");
     config_free(config);
@@ -114,10 +114,21 @@ TEST(a_file_as_people_save_it_gives_the_clean_result)
     }
 }
 
+TEST(brokers_are_listed)
+{
+    struct config *config = load("[mqtt]\nurl = mqtts://a.example ,mqtts://[2001:db8::1]:1/\n");
+    assert_true(config->mqtt.tls);
+    assert_int_equal(config->mqtt.url_count, 2);
+    assert_int_equal(config->mqtt.urls[0].port, 8883);
+    assert_string_equal(config->mqtt.urls[1].host, "2001:db8::1");
+    assert_int_equal(config->mqtt.urls[1].port, 1);
+    config_free(config);
+}
+
 /* The sample with the '#' taken from its examples, and from its defaults if those are wanted. */
 static const char *sample(bool with_defaults)
 {
-    static char result[8192];
+    static char result[16384];
     char *text = decode_file(SAMPLE_PATH, &error);
     assert_non_null(text);
     result[0] = '\0';
@@ -178,6 +189,7 @@ int main(void)
         cmocka_unit_test(channels_share_a_value_or_have_one_each),
         cmocka_unit_test(long_names_and_lines_are_not_cut),
         cmocka_unit_test(a_file_as_people_save_it_gives_the_clean_result),
+        cmocka_unit_test(brokers_are_listed),
         cmocka_unit_test(the_sample_shows_the_true_defaults),
         cmocka_unit_test(the_sample_names_every_key),
     };

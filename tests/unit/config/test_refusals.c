@@ -110,7 +110,16 @@ TEST(addresses_are_checked)
     expect_refusal("[api]\nlisten = pi.example:1", 2, "numeric");
     expect_refusal("[mqtt]", 1, "needs the key url");
     expect_refusal("[api]\nbehind_proxy=on\n[mqtt]\nurl = mqtt://127.0.0.1.example", 4, "no TLS");
-    expect_refusal("[mqtt]\nurl = mqtts://localhost", 2, "no TLS");
+    expect_refusal("[mqtt]\nurl = mqtt://localhost, mqtt://a.example", 2, "no TLS");
+    expect_refusal("[mqtt]\nurl = mqtts://a, mqtt://localhost", 2, "must not mix");
+    expect_refusal("[mqtt]\nurl = mqtts://a,", 2, "mqtt://HOST");
+    expect_refusal("[mqtt]\nurl = mqtts://a,mqtts://b,mqtts://c,mqtts://d,mqtts://e,mqtts://f,"
+                   "mqtts://g,mqtts://h,mqtts://i",
+                   2, "limit of 8");
+    expect_refusal("[mqtt]\nurl = mqtt://localhost\nca_file = a", 3, "mqtts://");
+    expect_refusal("[mqtt]\nurl = mqtts://a\ncert_file = a", 1, "key_file: is needed");
+    expect_refusal("[mqtt]\nurl = mqtts://a\nkey_file = a", 3, "cert_file");
+    expect_refusal("[mqtt]\nurl = mqtts://a\nstatus_s = 0", 3, "from 1 to 3600");
     expect_refusal("[mqtt]\nurl = localhost", 2, "mqtt://HOST");
     expect_refusal("[mqtt]\nurl = mqtt://localhost:0", 2, "cannot be 0");
     expect_refusal("[mqtt]\nurl = mqtt://localhost\npassword_file = a", 3, "username");

@@ -4,6 +4,7 @@
 
 #include "analysis/analyzer.h"
 #include "core/memory.h"
+#include "daemon/dropout.h"
 #include "daemon/sample_clock.h"
 
 /* Earlier signal that ends further ahead than this was timed by a wrong clock, and is not followed.
@@ -32,6 +33,7 @@ struct monitor {
     struct monitor_parts parts;
     struct analyzer *analyzer; /* NULL for a device with no signal */
     struct sample_clock clock;
+    struct dropout *dropout;
     bool running;        /* the next frame joins the last */
     int64_t earliest_us; /* for the next frame, when it does not */
     size_t lost;         /* frames that could not be decoded, since the last that could */
@@ -87,6 +89,9 @@ static void on_intervals(void *context, const struct interval_report *found)
     alert_rules_intervals(monitor->parts.rules, &report);
 }
 
+static void take_frames(void *context, int64_t missed, const int32_t *frames, size_t count,
+                        int64_t now_us);
+
 struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
                             struct error *error)
 {
@@ -94,6 +99,7 @@ struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
     monitor->parts = parts;
     monitor->earliest_us = stored_until_us;
     sample_clock_init(&monitor->clock, parts.layout->rate_hz);
+    monitor->dropout = dropout_new(parts.layout, (struct dropout_sink){monitor, take_frames});
     if (parts.layout->channel_count == 0)
         return monitor;
     monitor->analyzer = analyzer_new(
@@ -103,14 +109,17 @@ struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
         error);
     if (monitor->analyzer)
         return monitor;
-    free(monitor);
+    monitor_free(monitor);
     return NULL;
 }
 
 void monitor_free(struct monitor *monitor)
 {
-    if (monitor && monitor->analyzer)
+    if (!monitor)
+        return;
+    if (monitor->analyzer)
         analyzer_free(monitor->analyzer);
+    dropout_free(monitor->dropout);
     free(monitor);
 }
 
@@ -177,18 +186,35 @@ static size_t take_run(struct monitor *monitor, const int32_t *frames, size_t co
     return run;
 }
 
-void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count, int64_t now_us)
+static void take_frames(void *context, int64_t missed, const int32_t *frames, size_t count,
+                        int64_t now_us)
 {
+    struct monitor *monitor = context;
     if (!monitor->running)
         resume(monitor, count, now_us);
     if (monitor->lost > 0)
         skip(monitor, (int64_t)monitor->lost, GAP_DAMAGED);
     monitor->lost = 0;
+    if (missed > 0)
+        skip(monitor, missed, GAP_LINK);
     for (size_t taken = 0; taken < count;)
         taken +=
             take_run(monitor, frames + taken * monitor->parts.layout->channel_count, count - taken);
     if (!sample_clock_observe(&monitor->clock, now_us))
         monitor_interrupt(monitor, GAP_LINK);
+}
+
+void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count, int64_t now_us)
+{
+    /* Some devices fall silent while their leads are off. */
+    if (!monitor->running || monitor_all_off(monitor)) {
+        take_frames(monitor, 0, frames, count, now_us);
+        dropout_rebase(monitor->dropout, now_us - sample_clock_end(&monitor->clock));
+        return;
+    }
+    int64_t lost_us = s_to_us((double)monitor->lost / monitor->clock.rate_hz);
+    dropout_frames(monitor->dropout, frames, count, sample_clock_end(&monitor->clock) + lost_us,
+                   now_us);
 }
 
 static void resume_timed(struct monitor *monitor, int64_t device_us, size_t count, int64_t now_us)
@@ -239,8 +265,8 @@ void monitor_timed_frames(struct monitor *monitor, int64_t device_us, const int3
         skip(monitor, ahead, GAP_LINK);
     monitor->lost = 0;
     if (stale < count)
-        monitor_frames(monitor, frames + stale * monitor->parts.layout->channel_count,
-                       count - stale, now_us);
+        take_frames(monitor, 0, frames + stale * monitor->parts.layout->channel_count,
+                    count - stale, now_us);
 }
 
 int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int64_t now_us)
@@ -273,6 +299,7 @@ int64_t monitor_event_time(struct monitor *monitor, struct event_time *last, int
 
 void monitor_lost(struct monitor *monitor, size_t count)
 {
+    dropout_release(monitor->dropout);
     /* Noise on a line can look like any number of frames. A longer loss is measured by the wait. */
     size_t most = (size_t)(us_to_s(CLOCK_LATE_US) * monitor->clock.rate_hz);
     monitor->lost = MIN(monitor->lost + MIN(count, most), most);
@@ -280,6 +307,7 @@ void monitor_lost(struct monitor *monitor, size_t count)
 
 void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us, int64_t now_us)
 {
+    dropout_wait(monitor->dropout, now_us);
     if (!monitor->running)
         return;
     int64_t lag_us = now_us - sample_clock_end(&monitor->clock);
@@ -301,6 +329,7 @@ void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us,
 
 void monitor_interrupt(struct monitor *monitor, enum gap_cause cause)
 {
+    dropout_release(monitor->dropout);
     if (monitor->running) {
         recorder_gap(monitor->parts.recorder, cause);
         if (monitor->analyzer)

@@ -3,6 +3,7 @@ import json
 import random
 import struct
 import subprocess
+import time
 
 import numpy
 import pytest
@@ -135,6 +136,22 @@ def test_garbage_is_counted_and_stored_as_a_gap(gateway, chest):
         "frames": 68 * RATE_HZ, "dropped_bytes": len(garbage.replace(b"\n", b"")),
         "dropped_frames": 3, "connections": 1,
         "events": 0, "lost_events": 0, "wrong_keys": 0, "replays": 0}
+
+
+def test_a_second_that_never_came_is_a_gap(gateway, chest):
+    gateway.token("viewer")
+    gateway.start().wait_log("chest: connected")
+    began, sent, due = time.monotonic(), [], 0
+
+    def play_until_a_gap():
+        nonlocal due
+        first, due = due, int((time.monotonic() - began) * RATE_HZ)
+        numbers = [number for number in range(first, due) if number // RATE_HZ != 1]
+        chest.send(numbers)
+        sent.extend(numbers)
+        return due > 2 * RATE_HZ and gateway.waveform("chest")["gaps"]
+    assert wait_for(play_until_a_gap, "a gap")[0]["cause"] == "link_down"
+    assert gateway.wait_samples("chest", len(sent)) == sent
 
 
 def test_a_port_that_is_absent_then_unplugged_then_renumbered(gateway, chest):

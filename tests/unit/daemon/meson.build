@@ -2,3 +2,4 @@ unit_tests += {'daemon/sample_clock': [gateway]}
 unit_tests += {'daemon/event_store': [gateway]}
 unit_tests += {'daemon/recorder': [gateway]}
 unit_tests += {'daemon/liveness': [gateway]}
+unit_tests += {'daemon/dropout': [gateway]}

@@ -5,6 +5,7 @@ and its arguments, and is answered by a line.
 """
 import json
 import sys
+import time
 
 import dbus
 import dbus.service
@@ -47,7 +48,7 @@ class Adapter(Node):
         self.world.note("StartDiscovery")
         if not self.properties["Powered"]:
             raise error("NotReady", "Resource Not Ready")
-        if self.properties["Discovering"]:
+        if self.properties["Discovering"] or self.world.stuck:
             raise error("InProgress", "Operation already in progress")
         self.set(Discovering=True)
         GLib.idle_add(self.world.advertise)
@@ -84,7 +85,7 @@ class Device(Node):
     @dbus.service.method(DEVICE, **LATER)
     def Connect(self, done, fail):
         self.world.note("Connect", self.address)
-        if self.pending:
+        if self.pending or self.world.stuck:
             fail(error("Failed", "Operation already in progress"))
         elif self.spec["hangs"]:
             self.spec["hangs"] -= 1
@@ -177,6 +178,8 @@ class AgentManager(dbus.service.Object):
 
 
 class World(dbus.service.Object):
+    stuck = False
+
     def __init__(self, bus):
         super().__init__(bus, "/")
         self.nodes, self.specs, self.noted, self.adapter = {}, {}, [], None
@@ -195,7 +198,8 @@ class World(dbus.service.Object):
         pass
 
     def note(self, method, address=None, **details):
-        self.noted.append({"method": method, "address": address, **details})
+        self.noted.append({"method": method, "address": address, "at_s": time.monotonic(),
+                           **details})
 
     def all(self, kind):
         return [node for node in self.nodes.values() if isinstance(node, kind)]
@@ -213,7 +217,12 @@ class World(dbus.service.Object):
     def publish(self):
         self.connection.request_name("org.bluez")
 
+    def jam(self):
+        """Until it is plugged in again, the adapter is busy with whatever it is asked."""
+        self.stuck = True
+
     def plug(self, number, address):
+        self.stuck = False
         self.adapter = Adapter(self, f"/org/bluez/hci{number}", ADAPTER, Address=address,
                                Powered=True, Discovering=False)
 

@@ -57,7 +57,8 @@ def test_devices_share_one_discovery_which_ends_and_restarts(bluez, gateway, bri
 def test_aborted_connections_are_retried(gateway, bridge):
     bridge.change(aborts=2)
     wait_heard(gateway.start(), bridge)
-    assert len(bridge.calls("Connect")) == 3
+    first, second, third = (call["at_s"] for call in bridge.calls("Connect"))
+    assert second - first >= 0.2 and third - second >= 0.4
     assert "le-connection-abort-by-local" in gateway.log()
 
 
@@ -75,6 +76,22 @@ def test_a_connect_left_by_a_crash_is_cancelled(gateway, bridge):
     gateway.kill()
     wait_heard(gateway.start(), bridge)
     assert len(bridge.calls("Connect")) == 2
+
+
+@pytest.mark.parametrize("known, words", [(False, "will not search"), (True, "adapter is stuck")])
+def test_a_stuck_adapter_is_named_and_used_again_once_replugged(bluez, gateway, bridge, known,
+                                                                words):
+    configure(gateway, silent_s=1)
+    if known:
+        wait_heard(gateway.start(), bridge)
+        gateway.stop()
+    bluez.ask("jam")
+    gateway.start()
+    wait_for(lambda: any(words in alert["summary"] for alert in gateway.alerts(state="open")),
+             f"an alert that says '{words}'")
+    bluez.ask("unplug")
+    bluez.ask("plug", 1, ADAPTER)
+    wait_heard(gateway, bridge)
 
 
 def test_a_link_that_sends_nothing_is_made_afresh(gateway, bridge):
@@ -148,6 +165,7 @@ def test_battery_and_information(bluez, gateway):
     configure(gateway)
     told = wait_heard(gateway.start(), device)["bluetooth"]
     assert (told["battery_percent"], told["firmware"], told["model"]) == (9, "3.1?", None)
+    assert "chest: its firmware is 3.1" in gateway.log()
     assert "9%" in gateway.wait_alert(kind="battery", state="open")["summary"]
     device.notify("2a19", b"\xff", b"\x10", b"\x0e", b"\x5a")
     gateway.wait_alert(kind="battery", state="resolved")

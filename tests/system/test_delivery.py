@@ -7,6 +7,9 @@ import pytest
 
 from ecg import RATE_HZ, beat, sinus
 from waiting import wait_for
+from wfdb_files import TIMEOUT_S
+
+CONNACK = bytes([0x20, 2, 0, 0])
 
 
 def pauses(count):
@@ -68,6 +71,27 @@ def test_what_the_broker_never_confirmed_is_sent_again(gateway, chest, broker, s
     afresh = broker.subscribe()
     gateway.start()
     wait_all_delivered(gateway, afresh)
+
+
+def test_no_more_than_16_messages_are_in_flight(gateway, chest, broker):
+    broker.stop()
+    gateway.start()
+    chest.send(pauses(15))
+    wait_resolved(gateway, 15)
+    gateway.stop()
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(TIMEOUT_S)
+        gateway.settings["mqtt"] = {"url": f"mqtt://127.0.0.1:{server.getsockname()[1]}"}
+        gateway.start()
+        with server.accept()[0] as connection:
+            connection.settimeout(TIMEOUT_S)
+            connection.recv(4096)
+            connection.sendall(CONNACK)
+            received = connection.recv(4096)
+            assert gateway.get("status")["outbox_count"] == 30
+            gateway.stop()
+            received += connection.makefile("rb").read()
+    assert received.count(b"pacegate/home-17/") == 16
 
 
 def test_what_was_delivered_is_not_sent_after_a_restart(gateway, chest, broker, subscriber):

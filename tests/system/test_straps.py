@@ -3,7 +3,8 @@ import struct
 
 import pytest
 
-from gateway import seconds
+from ecg import sinus
+from gateway import BEGINNING, seconds
 from waiting import wait_for
 
 ADDRESS = "A0:9E:1A:00:00:01"
@@ -53,6 +54,19 @@ def test_an_h10s_signals_come_back_with_their_gaps(bluez, gateway):
     assert gateway.wait_samples("worn", 2, channel="accel_z_mg") == [999, 997]
     assert gateway.waveform("worn", channel="accel_x_mg")["rate_hz"] == 25
     assert gateway.get("devices/worn")["counters"]["dropped_frames"] == 1
+
+
+def test_an_h10_that_drops_out_for_longer_than_a_pause_raises_none(bluez, gateway):
+    strap = add_h10(bluez, gateway)
+    ecg = [5 * count for count in sinus(60, bpm=150)]  # 78 a minute at the H10's rate
+    heard = [n for n in range(70) if not 30 <= n < 45]
+    strap.notify(PMD(2), *(ecg_frame(n, ecg[73 * n:73 * (n + 1)]) for n in heard))
+    gateway.wait_samples("worn", 73 * len(heard))
+    [gap] = gateway.waveform("worn")["gaps"]
+    assert seconds(gap["start"], gap["end"]) == pytest.approx(15 * 73 / 130, abs=0.01)
+    beats = [beat["time"] for beat in gateway.items("devices/worn/beats", from_=BEGINNING)]
+    assert beats[0] < gap["start"] < gap["end"] < beats[-1]
+    assert not gateway.alerts(kind="pause")
 
 
 def test_an_h10_off_the_skin_is_no_pause(bluez, gateway):

@@ -75,7 +75,9 @@ static void on_episode(void *context, const struct episode *found)
     int64_t length_us = found->end_us - found->start_us;
     episode.end_us = length_us <= SHORT_EPISODE_US ? episode.start_us + length_us
                                                    : wall_time(monitor, found->end_us);
-    ledger_episode(monitor->parts.ledger, &episode, news);
+    recorder_episode(monitor->parts.recorder, &episode, news);
+    if (news)
+        ledger_episode(monitor->parts.ledger, &episode, true);
     alert_rules_episode(monitor->parts.rules, &episode);
 }
 

@@ -4,6 +4,7 @@
 #include "analysis/classes/classifier.h"
 #include "core/log.h"
 #include "core/memory.h"
+#include "storage/episodes.h"
 #include "storage/marks.h"
 #include "storage/measurements.h"
 #include "storage/waveform.h"
@@ -11,6 +12,7 @@
 /* Fills only when signal comes faster than real time, since flushes are more frequent. */
 #define PIECE_MOST_S 4
 #define MARKS_MOST 64
+#define TRENDS_MOST 4
 /* Longer than analysis, or a device, holds a beat back. */
 #define BEAT_DELAY_MOST_US (30 * US_PER_S)
 
@@ -34,6 +36,11 @@ struct trend_values {
     struct measurements values;
 };
 
+struct progress {
+    char device[NAME_SIZE];
+    struct episode episode;
+};
+
 struct lane {
     struct piece *piece;
     bool in_gap; /* the piece is empty, and its cause is settled */
@@ -46,6 +53,10 @@ struct recorder {
     struct lane lanes[CHANNELS_MAX];
     struct mark_batch beats;
     struct beat_trends trends;
+    /* These wait for the flush, since a commit of their own would cost the disk as much as it. */
+    struct trend_values values[TRENDS_MOST];
+    size_t value_count;
+    struct episode ongoing[EPISODE_KIND_COUNT]; /* `end_us` is 0 where none waits */
 };
 
 static void store_piece(struct db *db, void *argument)
@@ -68,22 +79,51 @@ static void store_trend(struct db *db, void *argument)
     measurements_add(db, devices_find(db, job->device), job->time_us, &job->values);
 }
 
+static void store_progress(struct db *db, void *argument)
+{
+    const struct progress *job = argument;
+    episodes_put(db, devices_find(db, job->device), &job->episode);
+}
+
 /* With no signal to find them in, beats are a strap's own. */
 static bool is_strap(const struct recorder *recorder)
 {
     return recorder->layout->channel_count == 0;
 }
 
+static void flush_trends(struct recorder *recorder)
+{
+    for (size_t i = 0; i < recorder->value_count; i++) {
+        const struct trend_values *job = &recorder->values[i];
+        if (!writer_submit(recorder->writer, JOB_BULK, store_trend, job, sizeof *job))
+            log_warning("%s: a value of its trends was lost, since the disk is behind",
+                        job->device);
+    }
+    recorder->value_count = 0;
+}
+
 static void on_trend(void *context, int64_t time_us, const struct measurements *values)
 {
-    const struct recorder *recorder = context;
+    struct recorder *recorder = context;
     /* A strap's rate is stored as it reports it. */
     if (is_strap(recorder) && measurements_has(values, MEASURED_HEART_RATE_BPM))
         return;
-    struct trend_values job = {.time_us = time_us, .values = *values};
+    struct trend_values *job = &recorder->values[recorder->value_count++];
+    *job = (struct trend_values){.time_us = time_us, .values = *values};
+    text_copy(job->device, sizeof job->device, recorder->beats.device);
+    if (recorder->value_count == TRENDS_MOST)
+        flush_trends(recorder);
+}
+
+/* One that does not fit the queue waits for the next flush. */
+static void flush_progress(const struct recorder *recorder, struct episode *episode)
+{
+    if (episode->end_us == 0)
+        return;
+    struct progress job = {.episode = *episode};
     text_copy(job.device, sizeof job.device, recorder->beats.device);
-    if (!writer_submit(recorder->writer, JOB_BULK, store_trend, &job, sizeof job))
-        log_warning("%s: a value of its trends was lost, since the disk is behind", job.device);
+    if (writer_submit(recorder->writer, JOB_BULK, store_progress, &job, sizeof job))
+        episode->end_us = 0;
 }
 
 static void flush_lane(const struct recorder *recorder, struct lane *lane)
@@ -198,10 +238,18 @@ void recorder_intervals(struct recorder *recorder, const struct interval_report 
     on_trend(recorder, report->end_us, &values);
 }
 
+void recorder_episode(struct recorder *recorder, const struct episode *episode, bool news)
+{
+    recorder->ongoing[episode->kind] = news ? (struct episode){0} : *episode;
+}
+
 void recorder_flush(struct recorder *recorder)
 {
     for (size_t i = 0; i < recorder->layout->channel_count; i++)
         flush_lane(recorder, &recorder->lanes[i]);
     beat_trends_advance(&recorder->trends, timestamp_now() - BEAT_DELAY_MOST_US);
     flush_batch(recorder, &recorder->beats);
+    flush_trends(recorder);
+    for (size_t i = 0; i < COUNT_OF(recorder->ongoing); i++)
+        flush_progress(recorder, &recorder->ongoing[i]);
 }

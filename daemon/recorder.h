@@ -30,5 +30,9 @@ void recorder_beat(struct recorder *recorder, const struct beat *beat);
 /* Stores those that were measured, at the end of their stretch. */
 void recorder_intervals(struct recorder *recorder, const struct interval_report *report);
 
+/* Keeps how far an ongoing episode has come, for the next flush. Its start and its end are `news`,
+ * which the ledger stores at once, and which take the place of what was kept. */
+void recorder_episode(struct recorder *recorder, const struct episode *episode, bool news);
+
 /* Submits all that is gathered. A crash loses what came after the last call. */
 void recorder_flush(struct recorder *recorder);

@@ -37,7 +37,7 @@ static const char writer_settings[] = "PRAGMA page_size = 1024;"
                                       "PRAGMA auto_vacuum = INCREMENTAL;"
                                       "PRAGMA journal_mode = WAL;"
                                       "PRAGMA synchronous = FULL;"
-                                      "PRAGMA wal_autocheckpoint = 2000;"
+                                      "PRAGMA wal_autocheckpoint = 3800;"
                                       "PRAGMA journal_size_limit = 4194304;"
                                       "PRAGMA foreign_keys = ON;"
                                       "PRAGMA temp_store = MEMORY;";

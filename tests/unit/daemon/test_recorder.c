@@ -45,11 +45,35 @@ TEST(an_ecgs_paced_beats_give_a_rate_but_no_variability)
     assert_false(measurements_last(db, device_id, MEASURED_RMSSD_MS, &last));
 }
 
+TEST(an_episodes_progress_waits_for_the_flush_and_never_follows_its_end)
+{
+    const struct signal_layout layout = {.rate_hz = 1000};
+    store_commit();
+    struct writer *writer = writer_start(db, ignore_commit, NULL, &error);
+    assert_non_null(writer);
+    struct recorder *recorder = recorder_new(writer, "chest", &layout);
+    struct episode af = {.kind = EPISODE_AF, .state = EPISODE_ONGOING, .start_us = T0_US};
+    struct episode pause = af;
+    pause.kind = EPISODE_PAUSE;
+    for (int second = 1; second <= 3; second++) {
+        af.end_us = pause.end_us = T0_US + second * US_PER_S;
+        recorder_episode(recorder, &af, false);
+        recorder_episode(recorder, &pause, second == 3);
+    }
+    assert_int_equal(writer_health(writer).queued_bytes, 0);
+    recorder_free(recorder);
+    assert_true(writer_stop(writer, &error));
+    store_open();
+    assert_int_equal(SQL_INTEGER(db, "SELECT count(*) FROM episodes"), 1);
+    assert_int_equal(SQL_INTEGER(db, "SELECT end_us FROM episodes WHERE kind = 'af'"), af.end_us);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         STORE_TEST(a_straps_intervals_give_variability_but_no_second_rate),
         STORE_TEST(an_ecgs_paced_beats_give_a_rate_but_no_variability),
+        STORE_TEST(an_episodes_progress_waits_for_the_flush_and_never_follows_its_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -69,7 +69,10 @@ void text_make_printable(char *text)
 {
     while (*text) {
         size_t length = character_length(text);
-        if (length == 0 || (unsigned char)*text < ' ' || *text == 0x7f)
+        /* U+0080 to U+009F are controls too, and a terminal takes U+009B for an escape. */
+        bool high_control =
+            length == 2 && (unsigned char)text[0] == 0xc2 && (unsigned char)text[1] < 0xa0;
+        if (length == 0 || high_control || (unsigned char)*text < ' ' || *text == 0x7f)
             *text++ = '?';
         else
             text += length;

@@ -16,6 +16,9 @@ TEST(control_characters_and_bad_utf8_are_masked)
     char text[] = "a\nb\x1b\xff\u00e9\xed\xa0\x80";
     text_make_printable(text);
     assert_string_equal(text, "a?b??\u00e9???");
+    char high_control[] = "\xc2\x9bm\u00b0";
+    text_make_printable(high_control);
+    assert_string_equal(high_control, "??m\u00b0");
 }
 
 TEST(names_are_safe_in_topics_and_paths)

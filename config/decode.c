@@ -20,14 +20,14 @@ static const struct {
 };
 
 /* Fills `bytes`, which has room for one more than the limit, and gives their number or -1. */
-static ssize_t read_all(const char *path, char *bytes)
+static ssize_t read_all(const char *path, char *bytes, size_t size_max)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
     if (fd < 0)
         return -1;
     size_t size = 0;
     ssize_t count;
-    while ((count = read(fd, bytes + size, DECODE_SIZE_MAX + 1 - size)) > 0)
+    while ((count = read(fd, bytes + size, size_max + 1 - size)) > 0)
         size += (size_t)count;
     int code = errno;
     close(fd);
@@ -87,14 +87,19 @@ static void normalise(char *text)
 
 char *decode_file(const char *path, struct error *error)
 {
-    AUTO_FREE char *bytes = memory_new(DECODE_SIZE_MAX + 1, 1);
-    ssize_t size = read_all(path, bytes);
+    return decode_file_within(path, DECODE_SIZE_MAX, error);
+}
+
+char *decode_file_within(const char *path, size_t size_max, struct error *error)
+{
+    AUTO_FREE char *bytes = memory_new(size_max + 1, 1);
+    ssize_t size = read_all(path, bytes, size_max);
     if (size < 0) {
         error_format(error, "cannot be read: %s", strerror(errno));
         return NULL;
     }
-    if ((size_t)size > DECODE_SIZE_MAX) {
-        error_format(error, "is larger than the limit of %zu bytes", DECODE_SIZE_MAX);
+    if ((size_t)size > size_max) {
+        error_format(error, "is larger than the limit of %zu bytes", size_max);
         return NULL;
     }
     char *text = memory_new((size_t)size * UTF8_GROWTH_MAX + 1, 1);

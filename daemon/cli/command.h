@@ -33,6 +33,7 @@ extern const struct command ack_command;
 extern const struct command alerts_command;
 extern const struct command analyze_command;
 extern const struct command devices_command;
+extern const struct command fleet_command;
 extern const struct command import_command;
 extern const struct command export_command;
 extern const struct command interrogate_command;

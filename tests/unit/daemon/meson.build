@@ -3,3 +3,4 @@ unit_tests += {'daemon/event_store': [gateway]}
 unit_tests += {'daemon/recorder': [gateway]}
 unit_tests += {'daemon/liveness': [gateway]}
 unit_tests += {'daemon/dropout': [gateway]}
+unit_tests += {'daemon/fleet_alerts': [fleet_model], 'daemon/fleet_silence': [fleet_model]}

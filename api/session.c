@@ -51,22 +51,31 @@ static void count_failure(const struct call *call, const struct proof *proof, co
     trail_count(call->api->trail, &event, timestamp_monotonic());
 }
 
-/* An unknown name takes the same steps as a wrong password. Replies when it is false. */
+/* An unknown name gets the same answers as a wrong password. Replies when it is false. */
 static bool prove(struct call *call, struct proof *proof, const char *name, const char *password)
 {
     struct guard *guard = call->api->guard;
-    if (!look_up(call, name, &proof->account) || !access_turn(call))
+    if (!look_up(call, name, &proof->account))
         return false;
-    int64_t wait_us = guard_try(guard, name, timestamp_monotonic());
-    bool right = wait_us == 0 && password_matches(password, proof->account.password_hash);
-    if (right)
-        guard_forgive(guard, name);
-    guard_leave(guard);
-    if (right)
-        return true;
-    count_failure(call, proof, wait_us ? "password.slowed" : "password.wrong");
-    if (wait_us)
-        reply_too_soon(call, wait_us);
+    const struct guard_attempt attempt = {name, call->request->peer,
+                                          proof->account.password_hash[0] != '\0'};
+    struct guard_verdict verdict = guard_try(guard, &attempt, timestamp_monotonic());
+    if (verdict.action == GUARD_FEIGN)
+        guard_feign(guard);
+    if (verdict.action == GUARD_CHECK) {
+        if (!access_turn(call))
+            return false;
+        bool right = password_matches(password, proof->account.password_hash);
+        guard_leave(guard);
+        if (right) {
+            guard_pass(guard, &attempt, verdict);
+            return true;
+        }
+    }
+    count_failure(call, proof,
+                  verdict.action == GUARD_CHECK ? "password.wrong" : "password.slowed");
+    if (verdict.wait_us)
+        reply_too_soon(call, verdict.wait_us);
     else
         proof->reply_wrong(call);
     return false;

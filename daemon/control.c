@@ -12,8 +12,6 @@
 
 #include "core/text.h"
 
-#define SOCKET_NAME "control.sock"
-
 struct place {
     struct sockaddr_un address;
     int folder; /* open while the address goes through it; otherwise -1 */
@@ -25,12 +23,12 @@ static bool place_open(struct place *place, const char *data_dir)
     *place = (struct place){.address.sun_family = AF_UNIX, .folder = -1};
     char *path = place->address.sun_path;
     const size_t room = sizeof place->address.sun_path;
-    if (strlen(data_dir) + sizeof "/" SOCKET_NAME <= room) {
-        text_format(path, room, "%s/" SOCKET_NAME, data_dir);
+    if (strlen(data_dir) + sizeof "/" CONTROL_SOCKET_NAME <= room) {
+        text_format(path, room, "%s/" CONTROL_SOCKET_NAME, data_dir);
         return true;
     }
     place->folder = open(data_dir, O_PATH | O_DIRECTORY | O_CLOEXEC);
-    text_format(path, room, "/proc/self/fd/%d/" SOCKET_NAME, place->folder);
+    text_format(path, room, "/proc/self/fd/%d/" CONTROL_SOCKET_NAME, place->folder);
     return place->folder >= 0;
 }
 
@@ -72,14 +70,15 @@ int control_listen(const char *data_dir, struct error *error)
 {
     int listener = open_end(data_dir, SOCK_NONBLOCK, start_listening);
     if (listener < 0)
-        error_format(error, "cannot listen on %s/" SOCKET_NAME ": %s", data_dir, strerror(errno));
+        error_format(error, "cannot listen on %s/" CONTROL_SOCKET_NAME ": %s", data_dir,
+                     strerror(errno));
     return listener;
 }
 
 void control_remove(const char *data_dir)
 {
     char path[PATH_MAX];
-    text_format(path, sizeof path, "%s/" SOCKET_NAME, data_dir);
+    text_format(path, sizeof path, "%s/" CONTROL_SOCKET_NAME, data_dir);
     unlink(path);
 }
 
@@ -92,7 +91,8 @@ int control_connect(const char *data_dir, struct error *error)
     if (cause == ECONNREFUSED)
         error_format(error, "pacegated is not running on %s", data_dir);
     else
-        error_format(error, "cannot connect to %s/" SOCKET_NAME ": %s", data_dir, strerror(cause));
+        error_format(error, "cannot connect to %s/" CONTROL_SOCKET_NAME ": %s", data_dir,
+                     strerror(cause));
     errno = cause;
     return -1;
 }

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 
+#define CONTROL_SOCKET_NAME "control.sock"
 /* A non-blocking listener, or -1. It replaces any socket there, so hold data_dir_lock first. */
 int control_listen(const char *data_dir, struct error *error) MUST_USE;
 

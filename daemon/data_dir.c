@@ -1,5 +1,6 @@
 #include "daemon/data_dir.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -9,7 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/log.h"
 #include "core/text.h"
+#include "daemon/control.h"
+#include "storage/db.h"
 
 #define LOCK_FILE_NAME "pacegated.lock"
 
@@ -37,6 +41,55 @@ bool data_dir_create(const char *path, struct error *error)
         if (last)
             return true;
     }
+}
+
+static bool is_ours(const char *name)
+{
+    return strncmp(name, DB_FILE_NAME, strlen(DB_FILE_NAME)) == 0 ||
+           strcmp(name, LOCK_FILE_NAME) == 0 || strcmp(name, CONTROL_SOCKET_NAME) == 0;
+}
+
+static bool is_open_to_others(const char *path, mode_t *mode)
+{
+    struct stat status;
+    *mode = stat(path, &status) == 0 ? status.st_mode & ALLPERMS : 0;
+    return *mode & (S_IRWXG | S_IRWXO);
+}
+
+static void make_private(const char *path)
+{
+    mode_t mode;
+    if (!is_open_to_others(path, &mode))
+        return;
+    if (chmod(path, mode & S_IRWXU) == 0)
+        log_info("%s was open to other users (mode %04o), and is now private", path, mode);
+    else
+        log_warning("%s is open to other users (mode %04o), and cannot be made private: %s", path,
+                    mode, strerror(errno));
+}
+
+void data_dir_make_private(const char *path)
+{
+    DIR *folder = opendir(path);
+    if (!folder)
+        return;
+    bool shared = false;
+    for (const struct dirent *entry; (entry = readdir(folder));) {
+        char file[PATH_MAX];
+        text_format(file, sizeof file, "%s/%s", path, entry->d_name);
+        if (is_ours(entry->d_name) && entry->d_type != DT_LNK)
+            make_private(file);
+        else if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+            shared = true;
+    }
+    closedir(folder);
+    mode_t mode;
+    if (!shared)
+        make_private(path);
+    else if (is_open_to_others(path, &mode))
+        log_warning("%s is open to other users (mode %04o) and holds other files too: run chmod "
+                    "go= on it, or give data_dir a folder of its own",
+                    path, mode);
 }
 
 static void name_holder(int lock, const char *path, struct error *error)

@@ -34,6 +34,7 @@ static bool open_storage(struct gateway *gateway, struct error *error)
     const char *folder = gateway->config->data_dir;
     if (!data_dir_create(folder, error))
         return false;
+    data_dir_make_private(folder);
     gateway->folder_lock = data_dir_lock(folder, error);
     struct db *db = gateway->folder_lock < 0 ? NULL : db_open(folder, DB_WRITE, error);
     if (!db)

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "config/config.h"
 #include "daemon/cli/command.h"
@@ -97,6 +98,8 @@ static int run(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    /* Whatever it writes is a patient's data or a secret. */
+    umask(S_IRWXG | S_IRWXO);
     int status = run(argc, argv);
     /* A full disk must not pass for success. */
     if (fflush(stdout) != 0 || ferror(stdout)) {

@@ -13,6 +13,7 @@ programs += {'pacegate': {
     'scan.c', 'scan_bluetooth.c', 'scan_ports.c', 'status.c', 'table.c',
     'fleet.c', 'fleet/expected.c', 'fleet/print.c', 'fleet/receiver.c', 'fleet/screen.c',
     'fleet/state_file.c', 'fleet/watch.c',
+    'data_owner.c',
   ),
   'dependencies': [analysis, api, config, core, daemon_common, fleet_model, formats, storage,
     transports],

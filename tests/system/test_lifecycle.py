@@ -19,6 +19,13 @@ def test_check_accepts_the_sample_settings():
     assert run("pacegated", "--config", ROOT / "config/pacegate.ini", "--check").returncode == 0
 
 
+@pytest.mark.parametrize("text", ["", "\ufeff# to be written\n"])
+def test_check_remarks_on_a_file_with_no_settings(tmp_path, text):
+    (tmp_path / "empty.ini").write_text(text)
+    done = run("pacegated", "--config", tmp_path / "empty.ini", "--check")
+    assert done.returncode == 0 and "is empty of settings: nothing is monitored" in done.stderr
+
+
 def test_check_touches_nothing_and_works_beside_a_running_gateway(gateway, chest):
     assert run_daemon(gateway, "--check").returncode == 0
     assert not gateway.data_dir.exists()

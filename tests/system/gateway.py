@@ -6,7 +6,9 @@ import re
 import signal
 import subprocess
 from collections import namedtuple
+from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 from urllib.parse import urlencode
 
 from waiting import matching, wait_for
@@ -72,6 +74,13 @@ class Gateway:
 
     def running(self):
         return self.process is not None and self.process.poll() is None
+
+    def socket_count(self):
+        count = 0
+        for descriptor in Path(f"/proc/{self.process.pid}/fd").iterdir():
+            with suppress(FileNotFoundError):
+                count += descriptor.readlink().name.startswith("socket:")
+        return count
 
     def stop(self, how=signal.SIGTERM):
         process, self.process = self.process, None

@@ -28,6 +28,7 @@ void alert_rules_clock_set(struct alert_rules *rules, int64_t step_us)
     rules->noise.from_us += step_us;
     rules->qt.first_us += step_us;
     rules->qt.last_us += step_us;
+    day_tally_shift(&rules->day, step_us);
 }
 
 struct day_tally *alert_rules_day(struct alert_rules *rules)

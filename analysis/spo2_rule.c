@@ -75,3 +75,8 @@ void spo2_rule_feed(struct spo2_rule *rule, int64_t time_us, double percent, boo
         report(rule, true, time_us);
     }
 }
+
+void spo2_rule_clock_set(struct spo2_rule *rule)
+{
+    rule->last_us = ALL_TIME.start_us;
+}

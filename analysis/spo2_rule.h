@@ -17,3 +17,6 @@ struct spo2_rule {
 
 /* A spot check needs no duration, since no reading follows it. */
 void spo2_rule_feed(struct spo2_rule *rule, int64_t time_us, double percent, bool spot_check);
+
+/* The time from the last reading to the next is not known. */
+void spo2_rule_clock_set(struct spo2_rule *rule);

@@ -7,6 +7,7 @@
 #include "core/memory.h"
 #include "formats/json_records.h"
 #include "storage/audit.h"
+#include "storage/eras.h"
 
 /* A page may hold this many times its list's usual number of items. */
 #define LIMIT_FACTOR 10
@@ -165,6 +166,17 @@ bool call_range(struct call *call, struct span *range)
     if (range->end_us >= range->start_us)
         return true;
     reply_bad_parameter(call, "to", "it is earlier than 'from'");
+    return false;
+}
+
+bool call_era(struct call *call, int64_t *era)
+{
+    const char *text = call_parameter(call, "era");
+    *era = ERA_ANY;
+    if (!text || (text_to_integer(text, era) && *era >= 1 && *era <= eras_present(call->db)))
+        return true;
+    reply_bad_parameter(call, "era", "'%.40s' is not an era of the clock, from 1 to %lld", text,
+                        (long long)eras_present(call->db));
     return false;
 }
 

@@ -54,6 +54,7 @@ const char *call_parameter(const struct call *call, const char *name);
 
 /* `from` and `to`; an absent one is ALL_TIME's. */
 bool call_range(struct call *call, struct span *range) MUST_USE;
+bool call_era(struct call *call, int64_t *era) MUST_USE;
 /* `limit`, whose default is `usual`. */
 bool call_limit(struct call *call, size_t usual, size_t *limit) MUST_USE;
 /* All of those, and `after`. */

@@ -90,7 +90,7 @@ json_t *beats_json(struct db *db, int64_t device_id, struct page *page)
 void get_beats(struct call *call)
 {
     struct page page;
-    if (call_page(call, USUAL_BEATS, &page))
+    if (call_page(call, USUAL_BEATS, &page) && call_era(call, &page.era))
         reply_list(call, beats_json(call->db, call->device_id, &page), &page);
 }
 
@@ -103,7 +103,7 @@ void get_episodes(struct call *call)
 {
     struct page page;
     const char *kind;
-    if (!call_page(call, USUAL_EPISODES, &page) ||
+    if (!call_page(call, USUAL_EPISODES, &page) || !call_era(call, &page.era) ||
         !call_choice(call, "kind", episode_kind_names, EPISODE_KIND_COUNT, &kind))
         return;
     json_t *items = json_array();

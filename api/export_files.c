@@ -108,8 +108,8 @@ static bool gather_signal(struct transfer *transfer, struct call *call, struct s
     name_subjects(&transfer->signal.excerpt, call);
     if (transfer->signal.excerpt.frame_count > 0)
         return true;
-    reply_problem(call, MHD_HTTP_NOT_FOUND, "no signal of '%s' is stored in that range",
-                  call->subject);
+    reply_problem(call, MHD_HTTP_NOT_FOUND, "no signal of '%s' is stored in that range%s",
+                  call->subject, transfer->signal.removed ? "; retention has removed it" : "");
     return false;
 }
 

@@ -76,18 +76,22 @@ static void add_gaps(struct excerpt *excerpt, const struct export_channel *chann
     int64_t covered = 0;
     for (size_t i = 0; i < channel->placement_count; i++) {
         const struct placement *place = &channel->placements[i];
-        while (gap < gaps_end && gap->span.end_us < place->block->span.start_us)
-            gap++;
-        bool known = gap < gaps_end && gap->span.end_us == place->block->span.start_us;
+        const char *cause = "no signal";
+        bool removed = false;
+        for (; gap < gaps_end && gap->span.end_us <= place->block->span.start_us; gap++) {
+            removed |= gap->cause == GAP_REMOVED;
+            if (removed || gap->span.end_us == place->block->span.start_us)
+                cause = gap_cause_names[removed ? GAP_REMOVED : gap->cause];
+        }
         if (place->frame > covered)
-            add_note(excerpt,
-                     (struct note){covered, place->frame - covered,
-                                   known ? gap_cause_names[gap->cause] : "no signal", index});
+            add_note(excerpt, (struct note){covered, place->frame - covered, cause, index});
         covered = place->frame + (int64_t)place->count;
     }
+    bool rest_removed = gap < gaps_end && gap->cause == GAP_REMOVED;
     if (covered < excerpt->frame_count)
         add_note(excerpt,
-                 (struct note){covered, excerpt->frame_count - covered, "no signal", index});
+                 (struct note){covered, excerpt->frame_count - covered,
+                               rest_removed ? gap_cause_names[GAP_REMOVED] : "no signal", index});
 }
 
 static int compare_notes(const void *left, const void *right)
@@ -103,7 +107,8 @@ bool export_signal_annotate(struct export_signal *signal, struct call *call)
     struct excerpt *excerpt = &signal->excerpt;
     struct page beats = {
         .range = {excerpt_time_us(excerpt, 0), excerpt_time_us(excerpt, excerpt->frame_count)},
-        .limit = FINDINGS_MAX};
+        .limit = FINDINGS_MAX,
+        .era = signal->era};
     struct page markers = beats, episodes = beats;
     marks_each(call->db, call->device_id, TRACK_BEATS, &beats, add_beat, excerpt);
     marks_each(call->db, call->device_id, TRACK_MARKERS, &markers, add_marker, excerpt);

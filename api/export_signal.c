@@ -4,6 +4,7 @@
 
 #include "core/log.h"
 #include "core/memory.h"
+#include "storage/eras.h"
 
 void export_signal_clear(struct export_signal *signal)
 {
@@ -89,8 +90,10 @@ static bool add_channel(struct export_signal *signal, struct db *db,
     struct export_channel *channel = &signal->channels[layout->channel_count];
     if (!waveform_read_most(db, stored->id, range, *room, &channel->waveform))
         return false;
+    waveform_keep_era(&channel->waveform, signal->era);
     find_placements(channel, range);
     if (channel->placement_count == 0) {
+        signal->removed |= waveform_was_removed(db, stored->id, range);
         waveform_free(&channel->waveform);
         free(channel->placements);
         *channel = (struct export_channel){0};
@@ -256,6 +259,44 @@ static bool share_a_rate(const struct export_signal *signal, struct call *call)
     return true;
 }
 
+static void clear_for_era(struct export_signal *signal)
+{
+    int64_t era = signal->era;
+    export_signal_clear(signal);
+    signal->era = era;
+}
+
+/* Leaves the signal with one era: the one asked for, the only one, or in an open range the last. */
+static bool read_one_era(struct export_signal *signal, struct call *call,
+                         const struct choice *choice, struct span range, bool open_start)
+{
+    if (!call_era(call, &signal->era) || !read_channels(signal, call, choice, range))
+        return false;
+    int64_t first = INT64_MAX, last = ERA_ANY;
+    for (size_t i = 0; i < signal->excerpt.layout.channel_count; i++) {
+        for (size_t n = 0; n < signal->channels[i].placement_count; n++) {
+            first = MIN(first, signal->channels[i].placements[n].block->era);
+            last = MAX(last, signal->channels[i].placements[n].block->era);
+        }
+    }
+    signal->era = last;
+    if (first >= last)
+        return true;
+    if (open_start) {
+        clear_for_era(signal);
+        return read_channels(signal, call, choice, range);
+    }
+    /* Where their times do not overlap, one file holds them all. */
+    signal->era = ERA_ANY;
+    if (!last_break_us(signal))
+        return true;
+    reply_bad_parameter(call, "from",
+                        "the clock was set back in this range, which one file cannot show; ask "
+                        "for each of era=%lld to era=%lld",
+                        (long long)first, (long long)last);
+    return false;
+}
+
 bool export_signal_gather(struct export_signal *signal, struct call *call, struct span range)
 {
     struct choice choice;
@@ -264,11 +305,11 @@ bool export_signal_gather(struct export_signal *signal, struct call *call, struc
     bool open_start = range.start_us == ALL_TIME.start_us;
     if (open_start)
         range.start_us = MIN(range.end_us, signal_end_us(call->db, &choice)) - EXPORT_USUAL_US;
-    if (!read_channels(signal, call, &choice, range))
+    if (!read_one_era(signal, call, &choice, range, open_start))
         return false;
     int64_t break_us = last_break_us(signal);
     if (break_us && open_start) {
-        export_signal_clear(signal);
+        clear_for_era(signal);
         if (!read_channels(signal, call, &choice, (struct span){break_us, range.end_us}))
             return false;
         break_us = last_break_us(signal);

@@ -29,6 +29,8 @@ struct export_channel {
 
 struct export_signal {
     struct excerpt excerpt;
+    int64_t era;  /* of the clock */
+    bool removed; /* some of what was asked for has gone to retention */
     struct export_channel channels[CHANNELS_MAX];
 };
 

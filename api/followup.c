@@ -52,7 +52,7 @@ json_t *markers_json(struct db *db, int64_t device_id, struct page *page)
 void get_markers(struct call *call)
 {
     struct page page;
-    if (call_page(call, USUAL_MARKERS, &page))
+    if (call_page(call, USUAL_MARKERS, &page) && call_era(call, &page.era))
         reply_list(call, markers_json(call->db, call->device_id, &page), &page);
 }
 

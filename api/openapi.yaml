@@ -146,6 +146,7 @@ paths:
         - {name: channel, in: query, schema: {type: string}}
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/era'
         - name: width
           in: query
           description: Asks for an envelope of so many columns
@@ -171,6 +172,7 @@ paths:
         - {name: signal, in: query, description: Whether a FHIR bundle has waveforms, schema: {type: boolean}}
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/era'
       responses:
         '200':
           description: OK
@@ -190,6 +192,7 @@ paths:
       parameters:
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/era'
         - $ref: '#/components/parameters/after'
         - $ref: '#/components/parameters/limit'
       responses:
@@ -210,6 +213,7 @@ paths:
         - {name: kind, in: query, schema: {$ref: '#/components/schemas/EpisodeKind'}}
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/era'
         - $ref: '#/components/parameters/after'
         - $ref: '#/components/parameters/limit'
       responses:
@@ -229,6 +233,7 @@ paths:
       parameters:
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/era'
         - $ref: '#/components/parameters/after'
         - $ref: '#/components/parameters/limit'
       responses:
@@ -743,6 +748,11 @@ components:
     holderName: {name: name, in: path, required: true, schema: {type: string}}
     from: {name: from, in: query, schema: {$ref: '#/components/schemas/Time'}}
     to: {name: to, in: query, schema: {$ref: '#/components/schemas/Time'}}
+    era:
+      name: era
+      in: query
+      description: Picks one of the times that overlap where the clock was set back
+      schema: {type: integer, minimum: 1}
     after: {name: after, in: query, description: The last page's `next`, schema: {type: string}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1}}
 
@@ -778,7 +788,7 @@ components:
     Status:
       type: object
       required: [online, gateway, version, listen, tls, time, started, uptime_s, devices,
-        unresolved_alerts, mqtt, outbox_count, storage]
+        unresolved_alerts, mqtt, outbox_count, storage, retention, clock]
       properties:
         online: {type: boolean}
         gateway: {type: string}
@@ -793,6 +803,23 @@ components:
         mqtt: {$ref: '#/components/schemas/Uplink'}
         outbox_count: {type: integer}
         storage: {$ref: '#/components/schemas/Storage'}
+        retention: {$ref: '#/components/schemas/Retention'}
+        clock: {$ref: '#/components/schemas/Clock'}
+    Retention:
+      type: object
+      required: [used_bytes, limit_bytes, by_age, removing]
+      properties:
+        used_bytes: {type: integer}
+        limit_bytes: {type: [integer, 'null']}
+        by_age: {type: boolean}
+        removing: {type: boolean}
+    Clock:
+      type: object
+      required: [doubt, synchronised, era]
+      properties:
+        doubt: {enum: [unsynchronised, jumped, behind, null]}
+        synchronised: {type: boolean}
+        era: {type: integer}
     Tls:
       type: object
       required: [enabled, client_certificates, expires, trouble]
@@ -997,8 +1024,9 @@ components:
     Segment:
       description: Unbroken signal. `end` is the time of the sample after the last
       type: object
-      required: [start, end, samples]
+      required: [start, end, era, samples]
       properties:
+        era: {type: integer}
         start: {$ref: '#/components/schemas/Time'}
         end: {$ref: '#/components/schemas/Time'}
         samples: {type: array, items: {type: integer}}
@@ -1010,11 +1038,12 @@ components:
         end: {$ref: '#/components/schemas/Time'}
         cause: {$ref: '#/components/schemas/GapCause'}
     GapCause: {enum: [gateway_stopped, link_down, damaged_data, lead_off, storage, clock_set,
-      not_kept]}
+      not_kept, removed]}
     Strip:
       type: object
-      required: [alert, device, from, to, beats, markers, channels]
+      required: [alert, device, from, to, era, beats, markers, channels]
       properties:
+        era: {type: integer}
         alert: {type: string}
         device: {type: string}
         from: {$ref: '#/components/schemas/Time'}
@@ -1076,6 +1105,7 @@ components:
       required: [id, device, state, start, end, requested_s, duration_s, signal_s, tags,
         requested_by]
       properties:
+        era: {type: integer}
         id: {type: integer}
         device: {type: string}
         state: {enum: [recording, finishing, finished, deleted]}
@@ -1128,7 +1158,7 @@ components:
       pvc_burden, long_qt, battery, lead_impedance, loss_of_capture, lower_rate_violation,
       upper_rate_violation, pacemaker_tachycardia, oversensing, undersensing, lead_displacement,
       mode_switch, backup_pacing, device_reset, pacing_burden, settings_changed, device_changed,
-      programming_failed, low_spo2, symptom, bluetooth_off, unreadable, storage]}
+      programming_failed, low_spo2, symptom, bluetooth_off, unreadable, storage, clock]}
     Severity: {enum: [info, yellow, red]}
     AlertState: {enum: [open, acknowledged, resolved]}
     StripLink:

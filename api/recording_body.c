@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#define DURATION_MOST_S 86400
-
 static bool has_only(json_t *body, const char *const *names, size_t count, struct error *error)
 {
     for (void *at = json_object_iter(body); at; at = json_object_iter_next(body, at))
@@ -54,8 +52,8 @@ bool recording_body_start(json_t *body, struct stored_recording *recording, stru
     if (!has_only(body, fields, COUNT_OF(fields), error))
         return false;
     double duration_s = json_number_value(json_object_get(body, "duration_s"));
-    if (duration_s < 1 || duration_s > DURATION_MOST_S)
-        return FAIL(error, "duration_s: send a number of seconds from 1 to %d", DURATION_MOST_S);
+    if (duration_s < 1 || duration_s > RECORDING_MAX_S)
+        return FAIL(error, "duration_s: send a number of seconds from 1 to %d", RECORDING_MAX_S);
     recording->requested_us = s_to_us(duration_s) / US_PER_MS * US_PER_MS;
     const json_t *tags = json_object_get(body, "tags");
     return !tags || json_is_null(tags) || read_tags(tags, &recording->tags, error);

@@ -14,3 +14,8 @@ void recording_log_delete(struct db *db, const struct stored_recording *recordin
 
 /* Finishes those that are over. All signal that had come by `now_us` must be stored. */
 void recording_log_finish_due(struct db *db, int64_t now_us);
+
+/* A span cannot cross a step of the clock. This finishes every recording, calls `between`, and
+ * starts another for the time that each had left. */
+void recording_log_clock_set(struct db *db, const struct clock_step *step,
+                             void (*between)(struct db *, const struct clock_step *));

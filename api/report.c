@@ -75,10 +75,12 @@ static void trace_free(struct trace *trace)
 }
 
 /* Leaves out a channel with neither signal nor a known cause for its absence. */
-static void add_trace(struct db *db, const struct stored_channel *channel, struct strip *strip)
+static void add_trace(struct db *db, const struct stored_channel *channel, int64_t era,
+                      struct strip *strip)
 {
     struct waveform waveform;
     strip->incomplete |= !waveform_read(db, channel->id, strip->span, &waveform);
+    waveform_keep_era(&waveform, era);
     struct trace trace = {.rate_hz = channel->rate_hz,
                           .occasional = !channel->live,
                           .pieces = memory_new(waveform.block_count + 1, sizeof *trace.pieces),
@@ -112,14 +114,15 @@ static void add_marker(void *context, const struct mark *mark)
             (struct strip_marker){mark->time_us, (enum marker_kind)mark->code};
 }
 
-void report_strip_read(struct db *db, int64_t device_id, struct strip *strip)
+void report_strip_read(struct db *db, int64_t device_id, int64_t era, struct strip *strip)
 {
     struct stored_channel channels[COUNT_OF(strip->traces)];
     size_t count = devices_channels(db, device_id, channels, COUNT_OF(channels));
     for (size_t i = 0; i < count; i++)
-        add_trace(db, &channels[i], strip);
+        add_trace(db, &channels[i], era, strip);
 
-    struct page beats = {.range = strip->span, .limit = STRIP_MARKS_MAX}, markers = beats;
+    struct page beats = {.range = strip->span, .limit = STRIP_MARKS_MAX, .era = era},
+                markers = beats;
     strip->beats = memory_new(beats.limit, sizeof *strip->beats);
     strip->markers = memory_new(markers.limit, sizeof *strip->markers);
     marks_each(db, device_id, TRACK_BEATS, &beats, add_beat, strip);

@@ -19,7 +19,7 @@ void report_subject_read(const struct call *call, const char *device,
 struct parameters report_settings_read(struct db *db, int64_t device_id, int64_t time_us);
 
 /* Fills a zeroed strip whose span and onset are set. */
-void report_strip_read(struct db *db, int64_t device_id, struct strip *strip);
+void report_strip_read(struct db *db, int64_t device_id, int64_t era, struct strip *strip);
 void report_strip_free(struct strip *strip);
 
 void reply_unprintable(struct call *call, const struct error *error);

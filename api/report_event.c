@@ -4,6 +4,7 @@
 #include "api/printer.h"
 #include "api/report.h"
 #include "core/memory.h"
+#include "storage/alerts.h"
 #include "storage/devices.h"
 #include "storage/measurements.h"
 
@@ -71,7 +72,7 @@ void get_report(struct call *call)
     report->settings = report_settings_read(call->db, device_id, alert->started_us + 1);
     report->strip.span = (struct span){alert->strip_from_us, alert->strip_to_us};
     report->strip.onset_us = alert->started_us;
-    report_strip_read(call->db, device_id, &report->strip);
+    report_strip_read(call->db, device_id, alerts_era(call->db, alert), &report->strip);
     struct search search = {call->db, report, ""};
     for (enum measurement_kind kind = 0; kind < MEASUREMENT_KIND_COUNT; kind++)
         read_kind(&search, device_id, kind);

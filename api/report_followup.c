@@ -9,6 +9,7 @@
 #include "storage/coverage.h"
 #include "storage/devices.h"
 #include "storage/episodes.h"
+#include "storage/eras.h"
 #include "storage/interrogations.h"
 #include "storage/marks.h"
 #include "storage/measurements.h"
@@ -46,8 +47,10 @@ static struct span choose_period(const struct call *call, struct span range,
 {
     struct span extent;
     bool heard = coverage_extent(call->db, call->device_id, &extent);
+    /* A clock that has been set back may have left data far ahead of now. */
+    int64_t last_us = eras_present(call->db) > 1 ? 0 : extent.end_us;
     if (range.end_us == ALL_TIME.end_us)
-        range.end_us = MAX(MAX(report->subject.printed_us, extent.end_us), range.start_us + 1);
+        range.end_us = MAX(MAX(report->subject.printed_us, last_us), range.start_us + 1);
     if (range.start_us == ALL_TIME.start_us) {
         range.start_us = range.end_us - USUAL_PERIOD_US;
         if (heard && extent.start_us > range.start_us && extent.start_us < range.end_us)
@@ -195,7 +198,8 @@ static void add_strip(const struct call *call, const struct episode *episode,
         strip->span.end_us = strip->span.start_us + STRIP_US;
         strip->onset_us = episode->start_us;
     }
-    report_strip_read(call->db, call->device_id, strip);
+    report_strip_read(call->db, call->device_id, episodes_era(call->db, call->device_id, episode),
+                      strip);
 }
 
 static void read_episodes(const struct call *call, struct followup_report *report)

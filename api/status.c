@@ -1,6 +1,7 @@
 #include "api/handlers.h"
 #include "formats/json_records.h"
 #include "storage/alerts.h"
+#include "storage/eras.h"
 #include "storage/outbox.h"
 
 json_t *status_json(const struct api *api, struct db *db)
@@ -20,6 +21,7 @@ json_t *status_json(const struct api *api, struct db *db)
                   PACEGATE_VERSION, "time", json_time(timestamp_now()), "unresolved_alerts", alerts,
                   "storage", storage, "outbox_count", (json_int_t)outbox_count(db));
     api->host.describe_gateway(api->host.context, status);
+    json_object_set_new(json_object_get(status, "clock"), "era", json_integer(eras_present(db)));
     return status;
 }
 

@@ -7,6 +7,8 @@
 #include "api/waveform_stream.h"
 #include "core/memory.h"
 #include "formats/json_records.h"
+#include "storage/alerts.h"
+#include "storage/eras.h"
 
 /* Without `from`, a standard strip's length. */
 #define USUAL_LENGTH_US (10 * US_PER_S)
@@ -20,7 +22,8 @@ void get_waveform(struct call *call)
     struct span range;
     struct stored_channel channel;
     const char *name = call_parameter(call, "channel");
-    if (!call_range(call, &range))
+    int64_t era;
+    if (!call_range(call, &range) || !call_era(call, &era))
         return;
     if (!devices_find_channel(call->db, call->device_id, name, &channel)) {
         reply_bad_parameter(call, "channel", "'%s' has no channel '%.64s'", call->subject,
@@ -28,8 +31,10 @@ void get_waveform(struct call *call)
         return;
     }
     if (!call_parameter(call, "from")) {
-        if (!call_parameter(call, "to"))
+        if (!call_parameter(call, "to")) {
             range.end_us = waveform_end_us(call->db, channel.id);
+            era = era == ERA_ANY ? ERA_LAST : era;
+        }
         range.start_us = range.end_us - USUAL_LENGTH_US;
     }
     if (call_parameter(call, "width")) {
@@ -37,7 +42,7 @@ void get_waveform(struct call *call)
         return;
     }
 
-    struct waveform_stream *stream = waveform_stream_new(range, "", "");
+    struct waveform_stream *stream = waveform_stream_new(range, era, "", "");
     call->response = waveform_stream_response(stream);
     if (!waveform_stream_add(stream, call->db, &channel)) {
         response_free(&call->response);
@@ -55,12 +60,13 @@ void get_strip(struct call *call)
         return;
     int64_t device_id = devices_find(call->db, alert.device);
     struct page page = {.range = {alert.strip_from_us, alert.strip_to_us},
-                        .limit = STRIP_MAX_BEATS};
-    struct page markers = {.range = page.range, .limit = STRIP_MAX_MARKERS};
+                        .limit = STRIP_MAX_BEATS,
+                        .era = alerts_era(call->db, &alert)};
+    struct page markers = {.range = page.range, .limit = STRIP_MAX_MARKERS, .era = page.era};
     AUTO_FREE char *opening = json_into_text(
-        json_pack("{ss ss so so so so s[]}", "alert", alert.id, "device", alert.device, "from",
-                  json_time(alert.strip_from_us), "to", json_time(alert.strip_to_us), "beats",
-                  beats_json(call->db, device_id, &page), "markers",
+        json_pack("{ss ss so so sI so so s[]}", "alert", alert.id, "device", alert.device, "from",
+                  json_time(alert.strip_from_us), "to", json_time(alert.strip_to_us), "era",
+                  (json_int_t)page.era, "beats", beats_json(call->db, device_id, &page), "markers",
                   markers_json(call->db, device_id, &markers), "channels"));
     /* The channels are streamed into that last, empty array. */
     static const char closing[] = "]}";
@@ -68,7 +74,7 @@ void get_strip(struct call *call)
 
     struct stored_channel channels[2 * CHANNELS_MAX];
     size_t count = devices_channels(call->db, device_id, channels, COUNT_OF(channels));
-    struct waveform_stream *stream = waveform_stream_new(page.range, opening, closing);
+    struct waveform_stream *stream = waveform_stream_new(page.range, page.era, opening, closing);
     call->response = waveform_stream_response(stream);
     for (size_t i = 0; i < count; i++) {
         if (!waveform_stream_add(stream, call->db, &channels[i])) {

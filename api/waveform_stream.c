@@ -17,6 +17,7 @@ struct trace {
 
 struct waveform_stream {
     struct span range;
+    int64_t era;
     char *closing;
     struct trace *traces;
     size_t trace_count;
@@ -25,6 +26,7 @@ struct waveform_stream {
     json_t *gaps;        /* of that trace; NULL until it has begun */
     size_t segments;     /* begun in that trace */
     int64_t end_us;      /* of the last samples written */
+    int64_t end_era;
     bool ended;
 
     int32_t *samples;
@@ -131,16 +133,19 @@ static void put_block(struct waveform_stream *stream, const struct block *block)
         waveform_add_gap(stream->gaps, block->span, GAP_STORAGE);
         return;
     }
-    if (stream->segments > 0 && block_time_us(block, first) == stream->end_us) {
+    if (stream->segments > 0 && block_time_us(block, first) == stream->end_us &&
+        block->era == stream->end_era) {
         put(stream, ",");
     } else {
         end_segment(stream);
         put_value(stream, stream->segments++ ? ",{\"start\":" : "{\"start\":",
                   json_time(block_time_us(block, first)));
+        put_value(stream, ",\"era\":", json_integer(block->era));
         put(stream, ",\"samples\":[");
     }
     put_samples(stream, stream->samples + first, end - first);
     stream->end_us = block_time_us(block, end);
+    stream->end_era = block->era;
 }
 
 static void advance(struct waveform_stream *stream)
@@ -191,11 +196,12 @@ static void free_stream(void *state)
     free(stream);
 }
 
-struct waveform_stream *waveform_stream_new(struct span range, const char *opening,
+struct waveform_stream *waveform_stream_new(struct span range, int64_t era, const char *opening,
                                             const char *closing)
 {
     struct waveform_stream *stream = memory_new(1, sizeof *stream);
     stream->range = range;
+    stream->era = era;
     stream->closing = memory_copy(closing, strlen(closing) + 1);
     stream->samples = memory_new(BLOCK_MAX_SAMPLES, sizeof *stream->samples);
     put(stream, opening);
@@ -210,6 +216,7 @@ bool waveform_stream_add(struct waveform_stream *stream, struct db *db,
     trace->channel = *channel;
     if (!waveform_read(db, channel->id, stream->range, &trace->waveform))
         return false;
+    waveform_keep_era(&trace->waveform, stream->era);
     for (size_t i = 0; i < trace->waveform.block_count; i++) {
         const struct block *block = &trace->waveform.blocks[i];
         if (has_samples_in(block, stream->range)) {

@@ -7,7 +7,7 @@
 struct waveform_stream;
 
 /* The body will be `opening`, the channels' objects with commas between, and `closing`. */
-struct waveform_stream *waveform_stream_new(struct span range, const char *opening,
+struct waveform_stream *waveform_stream_new(struct span range, int64_t era, const char *opening,
                                             const char *closing);
 
 /* Copies the channel's blocks out of the database. False when the range holds too much. */

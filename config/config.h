@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/device.h"
+#include "core/retention.h"
 
 #define CONFIG_DEFAULT_PATH "/etc/pacegate/pacegate.ini"
 #define CONFIG_PATH_SIZE 1024
@@ -35,6 +36,11 @@ struct mqtt_config {
     char password[CONFIG_TEXT_SIZE];
 };
 
+struct clock_config {
+    bool trusted;     /* without synchronisation */
+    int32_t settle_s; /* how long it is in doubt after a step */
+};
+
 struct config {
     char gateway_id[NAME_SIZE];
     char data_dir[CONFIG_PATH_SIZE];
@@ -44,6 +50,8 @@ struct config {
     struct api_tls_config api_tls;
     char allowed_origins[4 * CONFIG_TEXT_SIZE]; /* with a blank between each two */
     struct mqtt_config mqtt;
+    struct retention_policy retention;
+    struct clock_config clock;
     size_t device_count;
     struct device_config *devices;
     /* What is allowed but unwise, for the daemon to tell. */

@@ -9,7 +9,8 @@
 const struct section_spec alerts_section = {.kind = "alerts", .has_thresholds = true};
 
 const struct section_spec *const section_specs[] = {
-    &gateway_section, &api_section, &mqtt_section, &alerts_section, &device_section, NULL};
+    &gateway_section, &api_section,    &mqtt_section, &storage_section,
+    &alerts_section,  &device_section, NULL};
 
 struct nearest {
     const char *name;

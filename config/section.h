@@ -40,7 +40,7 @@ struct section_spec {
 };
 
 extern const struct section_spec gateway_section, api_section, mqtt_section, alerts_section,
-    device_section;
+    storage_section, device_section;
 /* All of them, ending with NULL. */
 extern const struct section_spec *const section_specs[];
 

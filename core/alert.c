@@ -32,6 +32,7 @@ const char *const alert_kind_names[] = {
     [ALERT_BLUETOOTH_OFF] = "bluetooth_off",
     [ALERT_UNREADABLE] = "unreadable",
     [ALERT_STORAGE] = "storage",
+    [ALERT_CLOCK] = "clock",
 };
 
 const char *const severity_names[] = {

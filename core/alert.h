@@ -40,6 +40,7 @@ enum alert_kind {
     ALERT_BLUETOOTH_OFF,
     ALERT_UNREADABLE,
     ALERT_STORAGE,
+    ALERT_CLOCK,
     ALERT_KIND_COUNT,
 };
 

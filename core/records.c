@@ -23,7 +23,7 @@ const char *const episode_state_names[] = {
 const char *const gap_cause_names[] = {
     [GAP_STOPPED] = "gateway_stopped", [GAP_LINK] = "link_down",  [GAP_DAMAGED] = "damaged_data",
     [GAP_LEAD_OFF] = "lead_off",       [GAP_STORAGE] = "storage", [GAP_CLOCK] = "clock_set",
-    [GAP_NOT_KEPT] = "not_kept",
+    [GAP_NOT_KEPT] = "not_kept",       [GAP_REMOVED] = "removed",
 };
 
 const char *quality_name(double quality)

@@ -70,6 +70,7 @@ enum gap_cause {
     GAP_STORAGE,  /* the disk could not keep up */
     GAP_CLOCK,    /* the wall clock was set, so times do not join up */
     GAP_NOT_KEPT, /* between two electrograms that a device stored */
+    GAP_REMOVED,  /* it was stored, and retention has removed it */
     GAP_CAUSE_COUNT,
 };
 

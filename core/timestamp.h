@@ -14,6 +14,12 @@ struct span {
 /* Wider than any time that can be written down, yet safe to add to and subtract from. */
 #define ALL_TIME ((struct span){INT64_MIN / 4, INT64_MAX / 4})
 
+/* The wall clock went from one time to the other. */
+struct clock_step {
+    int64_t from_us, to_us;
+    bool while_stopped; /* so that it may have shown somewhat more than `from_us` */
+};
+
 struct timestamp_text {
     char text[32];
 };

@@ -43,7 +43,7 @@ struct device_history device_history_read(struct db *db, const char *id)
     struct stored_channel channels[CHANNELS_MAX];
     size_t count = devices_channels(db, device_id, channels, COUNT_OF(channels));
     for (size_t i = 0; i < count; i++) {
-        int64_t end_us = waveform_end_us(db, channels[i].id);
+        int64_t end_us = waveform_era_end_us(db, channels[i].id);
         history.signal_end_us = MAX(history.signal_end_us, end_us);
     }
     return history;
@@ -162,9 +162,13 @@ void device_clock_jumped(struct device *device, int64_t step_us)
     monitor_interrupt(device->monitor, GAP_CLOCK);
     wearer_interrupt(&device->wearer, GAP_CLOCK);
     motion_interrupt(device->motion, GAP_CLOCK);
-    device->last_event = (struct event_time){0};
-    /* Set back, the clock would keep a device sending its signal for that much longer. */
-    device->recording_until_us += MIN(step_us, 0);
+    device_flush(device);
+    if (step_us < 0) {
+        monitor_forget_end(device->monitor);
+        device->last_event = (struct event_time){0};
+    }
+    if (device->recording_until_us)
+        device->recording_until_us += step_us;
     alert_rules_clock_set(device->rules, step_us);
 }
 

@@ -95,6 +95,10 @@ static bool start_parts(struct gateway *gateway, struct error *error)
                                  error);
     if (!gateway->roster || !apply_devices(gateway, gateway->config, error))
         return false;
+    clock_watch_start(&gateway->clock,
+                      (struct ledger){gateway->api.writer, &gateway->feed, "gateway"},
+                      gateway->api.readers, gateway->roster, &config->clock);
+    gateway->sweeper.ledger = (struct ledger){gateway->api.writer, &gateway->feed, "retention"};
     ledger_recover_programming(gateway->api.writer, &gateway->feed);
     /* So that the first request finds the devices. A failing disk is the writer's to report. */
     if (!drain(gateway, error))
@@ -133,6 +137,10 @@ bool gateway_step(struct gateway *gateway, struct error *error)
         code = sd_event_wait(gateway->loop, UINT64_MAX);
         pthread_mutex_lock(&gateway->lock);
     }
+    const struct config *config = gateway->config;
+    clock_watch_check(&gateway->clock, gateway->roster, &config->clock);
+    sweeper_tick(&gateway->sweeper, config,
+                 clock_doubt_verdict(&gateway->clock.doubt, &config->clock) != DOUBT_NONE);
     if (code > 0)
         code = sd_event_dispatch(gateway->loop);
     size_t receiving = roster_receiving(gateway->roster);
@@ -183,6 +191,7 @@ bool gateway_stop(struct gateway *gateway, struct error *error)
     pthread_mutex_lock(&gateway->lock);
     roster_free(gateway->roster);
     gateway->roster = NULL;
+    clock_watch_stop(&gateway->clock);
     pthread_mutex_unlock(&gateway->lock);
 
     trail_free(gateway->api.trail);

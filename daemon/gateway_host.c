@@ -30,6 +30,9 @@ static void describe_gateway(void *context, json_t *status)
                                              gateway->url, "mqtt", mqtt, "devices", "total",
                                              roster ? (int)roster_count(roster) : 0, "receiving",
                                              roster ? (int)roster_receiving(roster) : 0));
+    json_object_set_new(status, "clock",
+                        clock_watch_json(&gateway->clock, &gateway->config->clock));
+    json_object_set_new(status, "retention", sweeper_json(&gateway->sweeper));
     pthread_mutex_unlock(&gateway->lock);
 }
 

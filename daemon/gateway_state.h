@@ -5,10 +5,12 @@
 #include <stdatomic.h>
 
 #include "api/server.h"
+#include "daemon/clock_watch.h"
 #include "daemon/gateway.h"
 #include "daemon/https.h"
 #include "daemon/listener.h"
 #include "daemon/roster.h"
+#include "daemon/sweeper.h"
 #include "daemon/uplink.h"
 
 struct gateway {
@@ -34,6 +36,8 @@ struct gateway {
     char url[LISTENER_URL_SIZE];
     struct https https;
     struct roster *roster;
+    struct clock_watch clock;
+    struct sweeper sweeper;
 };
 
 struct api_host gateway_host(struct gateway *gateway);

@@ -8,6 +8,7 @@ gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
+    'clock_doubt.c', 'clock_watch.c', 'sweeper.c',
     'device.c', 'device_connection.c', 'device_description.c', 'device_intake.c', 'device_pulse.c',
     'device_recording.c', 'dropout.c', 'event_store.c', 'gateway.c', 'gateway_host.c',
     'heartbeat.c', 'ledger.c', 'listener.c',

@@ -340,8 +340,11 @@ void monitor_interrupt(struct monitor *monitor, enum gap_cause cause)
         monitor->earliest_us = sample_clock_end(&monitor->clock);
         monitor->running = false;
     }
-    if (cause == GAP_CLOCK)
-        monitor->earliest_us = 0;
+}
+
+void monitor_forget_end(struct monitor *monitor)
+{
+    monitor->earliest_us = 0;
 }
 
 struct monitor_state monitor_state(const struct monitor *monitor)

@@ -56,6 +56,8 @@ bool monitor_all_off(const struct monitor *monitor);
 
 /* The signal breaks here. What analysis holds back is reported. */
 void monitor_interrupt(struct monitor *monitor, enum gap_cause cause);
+/* After an interruption, lets the next frame be timed before the last: the clock has gone back. */
+void monitor_forget_end(struct monitor *monitor);
 
 struct monitor_state {
     bool lead_off;

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "core/log.h"
 #include "core/memory.h"
 #include "core/timestamp.h"
 #include "transports/ble/bluez.h"
@@ -13,46 +12,24 @@
 #define TICK_MOST_US (5 * TICK_US)
 /* What a crash can cost. All devices flush together, so that they share one commit. */
 #define FLUSH_US (2 * US_PER_S)
-/* The wall clock was set if it moves this far against the monotonic one in a tick. */
-#define CLOCK_JUMP_US US_PER_S
 
 struct roster {
     struct device_host host;
     sd_event_source *timer;
     int64_t ticked_us, flushed_us; /* monotonic */
-    int64_t clock_offset_us;
     struct patient_pulse pulse;
     size_t count;
     struct device *devices[DEVICES_MAX];
 };
-
-/* How far the wall clock was set, or 0. The monotonic clock is read on both sides, so that being
- * descheduled is not taken for a jump. */
-static int64_t clock_step_us(struct roster *roster)
-{
-    int64_t before_us = timestamp_monotonic(), wall_us = timestamp_now();
-    if (timestamp_monotonic() - before_us > TICK_US)
-        return 0;
-    int64_t step_us = wall_us - before_us - roster->clock_offset_us;
-    roster->clock_offset_us += step_us;
-    if (llabs(step_us) < CLOCK_JUMP_US)
-        return 0;
-    log_warning("the clock was set %s by %.0f s", step_us > 0 ? "forward" : "back",
-                us_to_s(llabs(step_us)));
-    return step_us;
-}
 
 static int on_tick(sd_event_source *timer, uint64_t due_us, void *context)
 {
     (void)due_us;
     struct roster *roster = context;
     int64_t now_us = timestamp_monotonic();
-    int64_t step_us = clock_step_us(roster);
     bool flushing = now_us - roster->flushed_us >= FLUSH_US;
     for (size_t i = 0; i < roster->count; i++) {
         struct device *device = roster->devices[i];
-        if (step_us != 0)
-            device_clock_jumped(device, step_us);
         device_tick(device, MIN(now_us - roster->ticked_us, TICK_MOST_US));
         if (flushing)
             device_flush(device);
@@ -73,7 +50,6 @@ struct roster *roster_new(struct device_host host, struct error *error)
     roster->host = host;
     roster->host.pulse = &roster->pulse;
     roster->ticked_us = roster->flushed_us = timestamp_monotonic();
-    roster->clock_offset_us = timestamp_now() - roster->ticked_us;
     int code = sd_event_add_time_relative(host.loop, &roster->timer, CLOCK_MONOTONIC, TICK_US,
                                           TICK_ACCURACY_US, on_tick, roster);
     if (code < 0)
@@ -131,6 +107,12 @@ bool roster_apply(struct roster *roster, const struct config *config,
     }
     ledger_retire_others(roster->host.writer, roster->host.feed, config);
     return roster->count == config->device_count;
+}
+
+void roster_clock_set(struct roster *roster, int64_t step_us)
+{
+    for (size_t i = 0; i < roster->count; i++)
+        device_clock_jumped(roster->devices[i], step_us);
 }
 
 struct device *roster_find(const struct roster *roster, const char *id)

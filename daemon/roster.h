@@ -15,6 +15,9 @@ void roster_free(struct roster *roster);
 bool roster_apply(struct roster *roster, const struct config *config,
                   struct device_history *histories, struct error *error) MUST_USE;
 
+/* Has each device submit what it has gathered, and time what follows afresh. */
+void roster_clock_set(struct roster *roster, int64_t step_us);
+
 /* NULL when there is none of that name. */
 struct device *roster_find(const struct roster *roster, const char *id);
 

@@ -83,8 +83,11 @@ void wearer_interrupt(struct wearer *wearer, enum gap_cause cause)
     strap_monitor_interrupt(&wearer->strap);
     wearer->heard_us = 0;
     wearer->doubt = NULL;
-    if (cause == GAP_CLOCK)
-        wearer->stored_us = wearer->strap.beat_us = wearer->strap.intervals_us = 0;
+    if (cause != GAP_CLOCK)
+        return;
+    wearer->stored_us = wearer->strap.beat_us = wearer->strap.intervals_us = 0;
+    memset(wearer->latest, 0, sizeof wearer->latest);
+    spo2_rule_clock_set(&wearer->spo2);
 }
 
 double wearer_latest(const struct wearer *wearer, enum measurement_kind kind, int64_t now_us)

@@ -3,12 +3,11 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "storage/eras.h"
 #include "storage/sql.h"
 
-/* The strip shows this much before the onset, and after the alert was raised or ended, */
+/* The strip shows this much before the onset, and after the alert was raised or ended. */
 #define STRIP_MARGIN_US (10 * US_PER_S)
-/* but a long condition is shown by its beginning alone. */
-#define STRIP_MAX_US (120 * US_PER_S)
 /* Random, so that an id is never used again, even if the database is lost. */
 #define ID_BYTES 8
 /* What is over must be heard of, but a night of pauses must not ring for ever. */
@@ -216,6 +215,12 @@ bool alerts_find(struct db *db, const char *id, struct alert *alert)
 {
     AUTO_ROWS rows = SQL_QUERY(db, "SELECT " FIELDS " FROM alerts WHERE id = ?", TEXT(id));
     return read_one(&rows, alert);
+}
+
+int64_t alerts_era(struct db *db, const struct alert *alert)
+{
+    return eras_of(db, ERA_ALERTS,
+                   SQL_INTEGER(db, "SELECT seq FROM alerts WHERE id = ?", TEXT(alert->id)));
 }
 
 void alerts_each(struct db *db, const struct alert_filter *filter, struct page *page,

@@ -6,6 +6,9 @@
 #include "storage/db.h"
 #include "storage/page.h"
 
+/* A long condition's strip shows its beginning alone. */
+#define STRIP_MAX_US (120 * US_PER_S)
+
 /* Opens, updates or resolves the device's alert of the condition's kind. Its severity never falls,
  * and a rise opens an acknowledged alert again, or ends its snooze. False when nothing changed. */
 bool alerts_apply(struct db *db, const char *device, const struct condition *condition,
@@ -28,6 +31,9 @@ bool alerts_remind(struct db *db, int64_t interval_us, int64_t now_us,
                    struct alert *alert) MUST_USE;
 
 bool alerts_find(struct db *db, const char *id, struct alert *alert) MUST_USE;
+
+/* The era of the clock in which it was raised, and in which its strip lies. */
+int64_t alerts_era(struct db *db, const struct alert *alert);
 
 /* NULL matches any. */
 struct alert_filter {

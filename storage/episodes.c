@@ -1,6 +1,7 @@
 #include "storage/episodes.h"
 
 #include "core/text.h"
+#include "storage/eras.h"
 #include "storage/sql.h"
 
 #define FIELDS "id, kind, state, start_us, end_us, rate_bpm, doubtful, cause"
@@ -45,12 +46,22 @@ void episodes_interrupt(struct db *db, int64_t device_id, episode_visitor *visit
 void episodes_each(struct db *db, int64_t device_id, const char *kind, struct page *page,
                    episode_visitor *visit, void *context)
 {
-    AUTO_ROWS rows = SQL_QUERY(db,
-                               "SELECT " FIELDS " FROM episodes INDEXED BY episodes_by_device"
-                               " WHERE device_id = ?1 AND id > ?2 AND end_us >= ?3"
-                               " AND start_us < ?4 AND (?5 IS NULL OR kind = ?5) ORDER BY id",
-                               INT(device_id), INT(page->after), INT(page->range.start_us),
-                               INT(page->range.end_us), TEXT(kind));
+    struct era_ids era = eras_ids(db, ERA_EPISODES, page->era);
+    AUTO_ROWS rows =
+        SQL_QUERY(db,
+                  "SELECT " FIELDS " FROM episodes INDEXED BY episodes_by_device"
+                  " WHERE device_id = ?1 AND id > ?2 AND id <= ?6 AND end_us >= ?3"
+                  " AND start_us < ?4 AND (?5 IS NULL OR kind = ?5) ORDER BY id",
+                  INT(device_id), INT(MAX(page->after, era.after)), INT(page->range.start_us),
+                  INT(page->range.end_us), TEXT(kind), INT(era.last));
     while (sql_next(&rows) && page_take(page, sql_int(&rows, 0)))
         visit_row(&rows, visit, context);
+}
+
+int64_t episodes_era(struct db *db, int64_t device_id, const struct episode *episode)
+{
+    int64_t id = SQL_INTEGER(
+        db, "SELECT id FROM episodes WHERE device_id = ? AND start_us = ? AND kind = ?",
+        INT(device_id), INT(episode->start_us), TEXT(episode_kind_names[episode->kind]));
+    return eras_of(db, ERA_EPISODES, id);
 }

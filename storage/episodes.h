@@ -16,3 +16,6 @@ void episodes_interrupt(struct db *db, int64_t device_id, episode_visitor *visit
 /* Visits a page of those that touch its range, in order of arrival. `kind` may be NULL. */
 void episodes_each(struct db *db, int64_t device_id, const char *kind, struct page *page,
                    episode_visitor *visit, void *context);
+
+/* The era of the clock in which a stored one began. */
+int64_t episodes_era(struct db *db, int64_t device_id, const struct episode *episode);

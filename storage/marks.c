@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "storage/eras.h"
 #include "storage/sql.h"
 #include "storage/varint.h"
 
@@ -24,10 +25,13 @@ struct row {
 static struct row last_row(struct db *db, int64_t device_id, enum track track, int64_t before_us)
 {
     struct row row = {0};
+    /* A row holds marks of one era. */
+    int64_t after_id = eras_ids(db, ERA_MARKS, eras_present(db)).after;
     AUTO_ROWS rows = SQL_QUERY(db,
                                "SELECT id, start_us, end_us, data FROM marks WHERE device_id = ?"
-                               " AND track = ? AND start_us <= ? ORDER BY start_us DESC LIMIT 1",
-                               INT(device_id), INT(track), INT(before_us));
+                               " AND track = ? AND start_us <= ? AND +id > ?"
+                               " ORDER BY start_us DESC LIMIT 1",
+                               INT(device_id), INT(track), INT(before_us), INT(after_id));
     if (!sql_next(&rows))
         return row;
     size_t size;
@@ -115,14 +119,15 @@ void marks_each(struct db *db, int64_t device_id, enum track track, struct page 
                 void (*visit)(void *, const struct mark *), void *context)
 {
     int64_t after_id = page->after / POSITIONS_PER_ROW;
+    struct era_ids era = eras_ids(db, ERA_MARKS, page->era);
     AUTO_ROWS rows = SQL_QUERY(
         db,
         "WITH after (us) AS (SELECT coalesce((SELECT start_us FROM marks WHERE id = ?6), ?3 - ?5))"
         " SELECT id, start_us, data FROM marks, after WHERE device_id = ?1 AND track = ?2"
         " AND start_us >= max(?3 - ?5, us) AND start_us < ?4 AND end_us >= ?3"
-        " AND (start_us > us OR id >= ?6) ORDER BY start_us, id",
+        " AND (start_us > us OR id >= ?6) AND +id > ?7 AND +id <= ?8 ORDER BY start_us, id",
         INT(device_id), INT(track), INT(page->range.start_us), INT(page->range.end_us),
-        INT(ROW_MAX_US), INT(after_id));
+        INT(ROW_MAX_US), INT(after_id), INT(era.after), INT(era.last));
     while (sql_next(&rows)) {
         size_t size;
         int64_t id = sql_int(&rows, 0);

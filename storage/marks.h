@@ -23,7 +23,7 @@ void marks_append(struct db *db, int64_t device_id, enum track track, const stru
 /* Makes room for marks that come out of turn, from this time until the next one stored. */
 void marks_split(struct db *db, int64_t device_id, enum track track, int64_t time_us);
 
-/* The time of the latest; 0 without one. */
+/* The time of the latest in the present era; 0 without one. */
 int64_t marks_end_us(struct db *db, int64_t device_id, enum track track);
 
 /* Visits a page of those in its range, oldest first. */

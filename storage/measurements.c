@@ -1,9 +1,12 @@
 #include "storage/measurements.h"
 
+#include "storage/eras.h"
 #include "storage/sql.h"
 
 /* 1900-01-01, a Monday. */
 #define FIRST_MONDAY_US (INT64_C(-2208988800) * US_PER_S)
+/* How far a device's times run ahead of the clock in the ordinary way. */
+#define AHEAD_MOST_US (5 * US_PER_S)
 
 static int64_t round_down(int64_t time_us, int64_t step_us)
 {
@@ -36,7 +39,10 @@ void measurements_add(struct db *db, int64_t device_id, int64_t time_us,
 bool measurements_last(struct db *db, int64_t device_id, enum measurement_kind kind,
                        struct measurement *measurement)
 {
-    return measurements_last_in(db, device_id, kind, ALL_TIME, measurement);
+    /* What an earlier era dated ahead of now must not hide what has come since. */
+    const struct span past = {ALL_TIME.start_us, timestamp_now() + AHEAD_MOST_US};
+    return (eras_present(db) > 1 && measurements_last_in(db, device_id, kind, past, measurement)) ||
+           measurements_last_in(db, device_id, kind, ALL_TIME, measurement);
 }
 
 bool measurements_last_in(struct db *db, int64_t device_id, enum measurement_kind kind,

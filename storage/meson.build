@@ -2,6 +2,7 @@ storage_needs = [core, flac, sodium, sqlite, threads]
 storage = declare_dependency(
   dependencies: storage_needs,
   link_with: static_library('storage',
+    'arrivals.c', 'eras.c', 'meta.c', 'retention.c', 'retention_rules.c', 'waveform_eras.c',
     'alerts.c', 'audit.c', 'changes.c', 'codec.c', 'coverage.c', 'db.c', 'devices.c', 'envelope.c',
     'episodes.c', 'gaps.c', 'identity.c', 'imports.c', 'interrogations.c', 'marks.c',
     'measurements.c', 'outbox.c', 'patient.c', 'programmings.c', 'readers.c', 'recordings.c',

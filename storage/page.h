@@ -7,6 +7,7 @@ struct page {
     struct span range;
     int64_t after; /* the `next` of the page before; 0 for the first */
     size_t limit;
+    int64_t era; /* of storage/eras.h, for beats, markers and episodes; 0 for any */
 
     /* Kept by the list as it goes. */
     size_t count;

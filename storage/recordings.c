@@ -1,14 +1,16 @@
 #include "storage/recordings.h"
 
+#include "storage/eras.h"
 #include "storage/sql.h"
 #include "storage/waveform.h"
 
 #define SELECT_RECORDINGS                                                                          \
     "SELECT r.id, name, requested_by, start_us, end_us, requested_us, signal_us, state, device_id" \
     " FROM recordings r JOIN devices ON devices.id = device_id"
-#define SIGNAL_IN(table)                                                                           \
+#define SIGNAL_IN(table, of_era)                                                                   \
     "(SELECT coalesce(sum(min(end_us, ?3) - max(start_us, ?2)), 0) FROM " table                    \
-    " WHERE channel_id = channels.id AND start_us > ?2 - ?4 AND start_us < ?3 AND end_us > ?2)"
+    " WHERE channel_id = channels.id AND start_us > ?2 - ?4 AND start_us < ?3 AND end_us > "       \
+    "?2" of_era ")"
 
 const char *const recording_state_names[] = {
     [RECORDING_RUNNING] = "recording",
@@ -16,14 +18,15 @@ const char *const recording_state_names[] = {
     [RECORDING_FINISHED] = "finished",
 };
 
+/* In the present era, since a recording is finished before its own ends. */
 static int64_t signal_within(struct db *db, int64_t device_id, struct span span)
 {
-    int64_t signal_us = SQL_INTEGER(
-        db,
-        "SELECT max(" SIGNAL_IN("blocks") "+" SIGNAL_IN("pieces") ") FROM channels"
-                                                                  " WHERE device_id = ?1",
-        INT(device_id), INT(span.start_us), INT(span.end_us), INT(BLOCK_MAX_US));
-    /* Blocks overlap where the clock was set back. */
+    static const char query[] = "SELECT max(" SIGNAL_IN("blocks", " AND +id > ?5") "+" SIGNAL_IN(
+        "pieces", "") ") FROM channels WHERE device_id = ?1";
+    int64_t signal_us =
+        SQL_INTEGER(db, query, INT(device_id), INT(span.start_us), INT(span.end_us),
+                    INT(BLOCK_MAX_US), INT(eras_ids(db, ERA_BLOCKS, eras_present(db)).after));
+    /* Blocks of format 1 overlap where the clock was set back. */
     return MIN(signal_us, span.end_us - span.start_us);
 }
 
@@ -55,6 +58,7 @@ static void read_row(const struct rows *rows, struct stored_recording *recording
 {
     *recording = (struct stored_recording){
         .id = sql_int(rows, 0),
+        .era = eras_of(rows->db, ERA_RECORDINGS, sql_int(rows, 0)),
         .span = {sql_int(rows, 3), sql_int(rows, 4)},
         .requested_us = sql_int(rows, 5),
         .signal_us = sql_int(rows, 6),

@@ -6,6 +6,7 @@
 #include "storage/db.h"
 #include "storage/page.h"
 
+#define RECORDING_MAX_S 86400
 #define TAGS_MAX 16
 #define TAG_SIZE 64
 
@@ -19,6 +20,7 @@ struct stored_recording {
     char device[NAME_SIZE];
     char requested_by[NAME_SIZE];
     struct span span;
+    int64_t era;          /* of the clock; ignored when it is put */
     int64_t requested_us; /* the length that was asked for */
     int64_t signal_us;    /* on the channel that has most; as read, so far, until it is finished */
     enum recording_state {

@@ -143,6 +143,8 @@ static const char format_1[] =
     "CREATE TABLE changes (seq INTEGER PRIMARY KEY AUTOINCREMENT, time_us INTEGER NOT NULL,"
     " type TEXT NOT NULL, device TEXT NOT NULL, body TEXT NOT NULL) STRICT;";
 
+#define DAY_US "86400000000"
+
 static const char format_2[] =
     /* A piece is a slot that was written in its channel's present round, which sealing ends. */
     "ALTER TABLE pieces RENAME TO slots;"
@@ -152,7 +154,25 @@ static const char format_2[] =
     " baseline, least, most, data, imported FROM slots"
     " WHERE round = (SELECT round FROM channels WHERE channels.id = channel_id);"
     "CREATE TRIGGER delete_piece INSTEAD OF DELETE ON pieces"
-    " BEGIN DELETE FROM slots WHERE id = old.id; END;";
+    " BEGIN DELETE FROM slots WHERE id = old.id; END;"
+
+    "CREATE TABLE eras (name TEXT NOT NULL, era INTEGER NOT NULL, last_id INTEGER NOT NULL,"
+    " PRIMARY KEY (name, era)) STRICT, WITHOUT ROWID;"
+    "CREATE INDEX eras_by_id ON eras (name, last_id);"
+    "CREATE TABLE arrivals (name TEXT NOT NULL, ran_us INTEGER NOT NULL,"
+    " last_id INTEGER NOT NULL, PRIMARY KEY (name, ran_us)) STRICT, WITHOUT ROWID;"
+    "CREATE INDEX alerts_by_strip ON alerts (device, strip_from_us, strip_to_us);"
+
+    /* Gives trends, which have no ids, an order of arrival. */
+    "CREATE TABLE trend_days (id INTEGER PRIMARY KEY, device_id INTEGER NOT NULL,"
+    " name TEXT NOT NULL, day INTEGER NOT NULL, UNIQUE (device_id, name, day)) STRICT;"
+    "INSERT INTO trend_days SELECT DISTINCT NULL, device_id, name, start_us / " DAY_US " AS day"
+    " FROM trends ORDER BY day;"
+    "CREATE TRIGGER note_trend_day AFTER INSERT ON trends BEGIN INSERT INTO trend_days VALUES"
+    " (NULL, new.device_id, new.name, new.start_us / " DAY_US ") ON CONFLICT DO NOTHING; END;"
+    "CREATE TRIGGER remove_trend_day AFTER DELETE ON trend_days BEGIN DELETE FROM trends"
+    " WHERE device_id = old.device_id AND name = old.name AND start_us / " DAY_US " = old.day"
+    " AND start_us BETWEEN (old.day - 1) * " DAY_US " AND (old.day + 1) * " DAY_US "; END;";
 
 /* Entry n takes format n to format n + 1. A released entry is never edited. */
 static const char *const migrations[] = {format_1, format_2};

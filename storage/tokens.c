@@ -128,6 +128,22 @@ void tokens_end(struct db *db, int64_t token_id)
     SQL_RUN(db, "DELETE FROM tokens WHERE id = ?", INT(token_id));
 }
 
+#define OF_SESSIONS " AND holder IN (SELECT name FROM holders WHERE kind = 'account')"
+
+void tokens_hasten_sessions(struct db *db, int64_t by_us)
+{
+    /* 0 would mean never. */
+    SQL_RUN(
+        db,
+        "UPDATE tokens SET expires_us = max(expires_us - ?, 1) WHERE expires_us != 0" OF_SESSIONS,
+        INT(by_us));
+}
+
+void tokens_remove_sessions(struct db *db, int64_t now_us)
+{
+    SQL_RUN(db, "DELETE FROM tokens WHERE expires_us BETWEEN 1 AND ?" OF_SESSIONS, INT(now_us));
+}
+
 bool tokens_identify(struct db *db, const char *token, int64_t now_us, struct identity *identity)
 {
     struct hash hash = hash_token(token);

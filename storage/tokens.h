@@ -62,3 +62,8 @@ void tokens_issue(struct db *db, const struct identity *identity, char token[TOK
 void tokens_end(struct db *db, int64_t token_id);
 bool tokens_identify(struct db *db, const char *token, int64_t now_us,
                      struct identity *identity) MUST_USE;
+
+/* Brings the end of every session forward, so that a clock set back lengthens or revives none. */
+void tokens_hasten_sessions(struct db *db, int64_t by_us);
+/* Removes those that have expired. */
+void tokens_remove_sessions(struct db *db, int64_t now_us);

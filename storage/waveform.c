@@ -5,6 +5,7 @@
 
 #include "core/memory.h"
 #include "storage/codec.h"
+#include "storage/eras.h"
 #include "storage/gaps.h"
 #include "storage/sql.h"
 
@@ -113,6 +114,16 @@ static void seal(struct db *db, int64_t channel_id, const struct block *whole)
             INT(whole->span.end_us), INT(channel_id));
 }
 
+void waveform_seal_all(struct db *db)
+{
+    AUTO_ROWS channels = SQL_QUERY(db, "SELECT id FROM channels");
+    while (sql_next(&channels)) {
+        struct block whole = unsealed(db, sql_int(&channels, 0)).whole;
+        if (whole.count > 0)
+            seal(db, sql_int(&channels, 0), &whole);
+    }
+}
+
 static double period_us(const struct block *block)
 {
     return (double)(block->span.end_us - block->span.start_us) / (double)block->count;
@@ -143,6 +154,13 @@ int64_t waveform_end_us(struct db *db, int64_t channel_id)
                                 "SELECT end_us FROM blocks WHERE channel_id = ?"
                                 " ORDER BY start_us DESC LIMIT 1",
                                 INT(channel_id));
+}
+
+int64_t waveform_era_end_us(struct db *db, int64_t channel_id)
+{
+    /* Only the end of an era leaves a live channel without pieces. */
+    bool former = eras_present(db) > 1 && unsealed(db, channel_id).piece_count == 0;
+    return former ? 0 : waveform_end_us(db, channel_id);
 }
 
 void waveform_append(struct db *db, const struct stored_channel *channel, struct span span,
@@ -186,6 +204,7 @@ void waveform_import(struct db *db, const struct stored_channel *channel, struct
 
 static void read_blocks(struct rows *rows, struct waveform *waveform, size_t room)
 {
+    int64_t era = eras_present(rows->db);
     while (waveform->block_count < room && sql_next(rows)) {
         struct block block = block_from_row(rows);
         const uint8_t *bytes = sql_blob(rows, 6, &block.size);
@@ -197,24 +216,11 @@ static void read_blocks(struct rows *rows, struct waveform *waveform, size_t roo
         }
         block.least = (int32_t)sql_int(rows, 7);
         block.most = (int32_t)sql_int(rows, 8);
+        int64_t id = sql_int(rows, 9); /* 0 for a piece */
+        block.era = id && era > 1 ? eras_of(rows->db, ERA_BLOCKS, id) : era;
         block.data = memory_copy(bytes, block.size);
         waveform->blocks[waveform->block_count++] = block;
     }
-}
-
-size_t waveform_gaps(struct db *db, int64_t channel_id, struct span range, struct gap *gaps,
-                     size_t room)
-{
-    size_t count = 0;
-    AUTO_ROWS rows = SQL_QUERY(db,
-                               "SELECT start_us, end_us, cause FROM gaps"
-                               " WHERE channel_id = ? AND end_us > ? ORDER BY end_us LIMIT ?",
-                               INT(channel_id), INT(range.start_us), INT(room));
-    while (sql_next(&rows) && sql_int(&rows, 0) < range.end_us)
-        gaps[count++] =
-            (struct gap){{sql_int(&rows, 0), sql_int(&rows, 1)},
-                         (enum gap_cause)sql_name(&rows, 2, gap_cause_names, GAP_CAUSE_COUNT)};
-    return count;
 }
 
 /* Those after the live ones arrived out of turn, so each goes before the first that is later. */
@@ -257,23 +263,24 @@ bool waveform_read_most(struct db *db, int64_t channel_id, struct span range, in
     waveform->blocks = memory_new(block_count, sizeof *waveform->blocks);
     AUTO_ROWS blocks =
         sql_query(db,
-                  "SELECT " BLOCK_FIELDS ", data, least, most FROM blocks WHERE id IN"
+                  "SELECT " BLOCK_FIELDS ", data, least, most, id FROM blocks WHERE id IN"
                   " (SELECT id FROM blocks" IN_RANGE " AND NOT imported) ORDER BY id",
                   values, COUNT_OF(values));
     read_blocks(&blocks, waveform, block_count);
     AUTO_ROWS pieces = sql_query(
-        db, "SELECT " BLOCK_FIELDS ", data, least, most FROM pieces" IN_RANGE " ORDER BY id",
+        db, "SELECT " BLOCK_FIELDS ", data, least, most, 0 FROM pieces" IN_RANGE " ORDER BY id",
         values, COUNT_OF(values));
     read_blocks(&pieces, waveform, block_count);
     size_t live_count = waveform->block_count;
-    AUTO_ROWS imported = sql_query(db,
-                                   "SELECT " BLOCK_FIELDS ", data, least, most FROM blocks" IN_RANGE
-                                   " AND imported ORDER BY start_us",
-                                   values, COUNT_OF(values));
+    AUTO_ROWS imported =
+        sql_query(db,
+                  "SELECT " BLOCK_FIELDS ", data, least, most, id FROM blocks" IN_RANGE
+                  " AND imported ORDER BY start_us",
+                  values, COUNT_OF(values));
     read_blocks(&imported, waveform, block_count);
     merge_imported(waveform, live_count);
-    /* Each gap ends where a block starts, so at most one more than the blocks can touch. */
-    size_t room = waveform->block_count + 1;
+    /* Between two blocks there may be a gap, removed signal, and another gap. */
+    size_t room = 3 * (waveform->block_count + 1);
     waveform->gaps = memory_new(room, sizeof *waveform->gaps);
     waveform->gap_count = waveform_gaps(db, channel_id, range, waveform->gaps, room);
     return true;

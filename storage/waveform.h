@@ -26,6 +26,12 @@ void waveform_import(struct db *db, const struct stored_channel *channel, struct
 /* Where the samples last appended end, or else the latest imported; 0 when there are none. */
 int64_t waveform_end_us(struct db *db, int64_t channel_id);
 
+/* The same, but 0 unless they are of the clock's present era. */
+int64_t waveform_era_end_us(struct db *db, int64_t channel_id);
+
+/* Seals the pieces of every channel. */
+void waveform_seal_all(struct db *db);
+
 struct block {
     struct span span;
     size_t count;
@@ -33,6 +39,7 @@ struct block {
     double uv_per_count;
     int32_t baseline;
     int32_t least, most; /* of its samples */
+    int64_t era;         /* of storage/eras.h */
     uint8_t *data;
     size_t size;
 };
@@ -66,6 +73,14 @@ bool waveform_read(struct db *db, int64_t channel_id, struct span range,
 bool waveform_read_most(struct db *db, int64_t channel_id, struct span range, int64_t most_samples,
                         struct waveform *waveform) MUST_USE;
 void waveform_free(struct waveform *waveform);
+
+/* The latest era among its blocks; ERA_ANY without one. */
+int64_t waveform_last_era(const struct waveform *waveform);
+/* Drops the blocks of other eras, and any gap that lies over those that stay. */
+void waveform_keep_era(struct waveform *waveform, int64_t era);
+
+/* Whether retention took any of the channel's signal in the range. */
+bool waveform_was_removed(struct db *db, int64_t channel_id, struct span range);
 
 /* `samples` has room for BLOCK_MAX_SAMPLES. False when the block is damaged. */
 bool block_unpack(const struct block *block, int32_t *samples) MUST_USE;

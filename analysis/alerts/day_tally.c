@@ -45,3 +45,14 @@ struct tally_sums day_tally_sums(const struct day_tally *day, int64_t at_us)
     }
     return total;
 }
+
+void day_tally_shift(struct day_tally *day, int64_t step_us)
+{
+    const struct day_tally before = *day;
+    *day = (struct day_tally){0};
+    for (size_t i = 0; i < DAY_TALLY_BINS; i++) {
+        int64_t time_us = before.bins[i].number * BIN_US + BIN_US / 2 + step_us;
+        if (before.bins[i].number > 0 && time_us >= 0)
+            *sums_at(day, time_us) = before.bins[i].sums;
+    }
+}

@@ -24,3 +24,6 @@ void day_tally_add_beat(struct day_tally *day, const struct beat *beat);
 
 /* Of the day that ends then. */
 struct tally_sums day_tally_sums(const struct day_tally *day, int64_t at_us);
+
+/* The clock was set, and the last day is still the last day. */
+void day_tally_shift(struct day_tally *day, int64_t step_us);

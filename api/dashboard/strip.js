@@ -81,7 +81,10 @@ export function stripView(signal) {
   /** @param {import('./types.js').Strip} strip @param {number} onset */
   function show(strip, onset) {
     sheet = layOut(strip, onset);
-    if (sheet.lanes.length === 0) return update(element, nothing('No signal is stored for that time.'));
+    if (sheet.lanes.length === 0) {
+      const removed = strip.channels.some((channel) => channel.gaps.some((gap) => gap.cause === 'removed'));
+      return update(element, nothing(removed ? 'The signal of that time has been removed.' : 'No signal is stored for that time.'));
+    }
     draw();
     if (element.contains(scroller)) return;
     fill(element, scroller, h('div', { class: 'row spread' }, reading, h('span', { class: 'soft small' }, `25 mm/s. ${HINT}`)));

@@ -136,7 +136,7 @@ export function zoomView({ device, channel, whole, signal }) {
     const settled = layer?.span === view;
     canvas.ariaBusy = String(!settled);
     update(caption, [`From ${clock(view[0])}`, duration(view[1] - view[0]),
-      settled && layer.mv.length === 0 && 'no signal'].filter(Boolean).join(' · '));
+      settled && layer.mv.length === 0 && (layer.gaps.some((gap) => gap.cause === 'removed') ? 'signal removed' : 'no signal')].filter(Boolean).join(' · '));
   }
 
   /** @param {Span} span */

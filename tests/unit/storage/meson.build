@@ -2,3 +2,4 @@ foreach name : ['codec', 'waveform', 'envelope', 'marks', 'alerts', 'records', '
   unit_tests += {'storage/' + name: [storage]}
 endforeach
 unit_tests += {'storage/measurements': [storage], 'storage/interrogations': [formats, storage]}
+unit_tests += {'storage/retention': [storage], 'storage/eras': [storage]}

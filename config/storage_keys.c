@@ -3,8 +3,6 @@
 #include "config/values.h"
 
 #define DAYS_MAX 36500
-/* Below this, the last minutes of a few devices would leave no room for anything else. */
-#define SIZE_MIN_MB 16
 #define SIZE_MAX_MB 100000000
 #define SETTLE_MAX_S 86400
 
@@ -44,8 +42,8 @@ static bool read_max(struct reader *reader, char *value, struct error *error)
 {
     int32_t *max_mb = &reader->config->retention.max_mb;
     return value_integer(value, 0, SIZE_MAX_MB, max_mb, error) &&
-           (*max_mb == 0 || *max_mb >= SIZE_MIN_MB ||
-            FAIL(error, "must be at least %d, or 0 for no limit", SIZE_MIN_MB));
+           (*max_mb == 0 || *max_mb >= RETENTION_LEAST_MB ||
+            FAIL(error, "must be at least %d, or 0 for no limit", RETENTION_LEAST_MB));
 }
 
 static bool read_min_free(struct reader *reader, char *value, struct error *error)

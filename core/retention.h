@@ -3,6 +3,9 @@
 
 #include "core/base.h"
 
+/* In less, the last minutes of a few devices would leave no room for anything else. */
+#define RETENTION_LEAST_MB 16
+
 /* In the order in which they go. */
 enum tier {
     TIER_SIGNAL,   /* samples that are not evidence */

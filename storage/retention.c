@@ -9,9 +9,9 @@
 
 #define DAY_US (86400 * US_PER_S)
 #define MB INT64_C(1000000)
-/* Want of free space never holds the database below this. On a small disk, neither this nor the
- * space that is left free is more than the disk's part. */
-#define LEAST_BYTES (64 * MB)
+/* Want of free space never holds the database below this, since it is then not to blame. */
+#define LEAST_BYTES (RETENTION_LEAST_MB * MB)
+/* No more than this part of a disk is left free. */
 #define SMALL_DISK_PART 4
 /* Kept empty within the file, so that what comes between two steps does not make it grow. */
 #define SLACK_BYTES (8 * MB)
@@ -196,7 +196,7 @@ static int64_t limit_bytes(const struct retention_policy *policy, struct disk_ro
     if (policy->min_free_mb == 0 || disk.size_bytes == 0)
         return most_bytes;
     int64_t spare_bytes = disk.free_bytes - MIN(policy->min_free_mb * MB, part_bytes);
-    int64_t fitting_bytes = MAX(file_bytes + MAX(spare_bytes, 0), MIN(LEAST_BYTES, part_bytes));
+    int64_t fitting_bytes = MAX(file_bytes + MAX(spare_bytes, 0), LEAST_BYTES);
     return most_bytes ? MIN(most_bytes, fitting_bytes) : fitting_bytes;
 }
 

@@ -13,6 +13,7 @@
 #include "tests/unit/storage/history.h"
 
 #define MB INT64_C(1000000)
+#define MINUTE_BYTES 20000 /* at 500 Hz */
 #define POLICY(...) (&(struct retention_policy){__VA_ARGS__})
 
 static const struct disk_room unknown_disk;
@@ -49,10 +50,9 @@ static int64_t record(int64_t first, int64_t end)
                                                          .state = RECORDING_FINISHED});
 }
 
-/* Makes each block the size of a minute's at 500 Hz. */
-static void fatten(void)
+static void fatten(int64_t block_bytes)
 {
-    SQL_RUN(db, "UPDATE blocks SET data = zeroblob(20000) WHERE length(data) < 20000");
+    SQL_RUN(db, "UPDATE blocks SET data = zeroblob(?1) WHERE length(data) < ?1", INT(block_bytes));
 }
 
 static void live_with_evidence(void)
@@ -147,7 +147,7 @@ TEST(by_size_the_first_to_arrive_goes_first_whatever_its_date)
     live(1000, 1050, 1);
     live(0, 100, 1);
     pause_in(1003);
-    fatten();
+    fatten(MINUTE_BYTES);
     struct retention_report report = sweep(POLICY(.max_mb = 2));
     assert_in_range(report.used_bytes, 1500000, 2 * MB);
     assert_false(report.lost[LOSS_EVIDENCE]);
@@ -165,7 +165,7 @@ TEST(by_size_evidence_goes_only_after_plain_signal_but_the_newest_stays)
         record(first, first + 7);
         retention_advance(db, HOUR_US);
     }
-    fatten();
+    fatten(MINUTE_BYTES);
     assert_true(sweep(POLICY(.max_mb = 2)).lost[LOSS_EVIDENCE]);
     assert_string_equal(outline(0, 10), "xxxxxxxxxx");
     assert_string_equal(outline(180, 200), "#######xxx##########");
@@ -174,19 +174,22 @@ TEST(by_size_evidence_goes_only_after_plain_signal_but_the_newest_stays)
 TEST(a_disk_that_is_short_of_room_stops_the_growth_and_no_more)
 {
     const struct retention_policy *policy = POLICY(.min_free_mb = 1000);
-    live(0, 150, 1);
-    fatten();
+    const struct disk_room full = {32000 * MB, 0};
+    live(0, 50, 1);
+    fatten(200000);
+    sweep_on(policy, full); /* too small a database to blame */
+    live(50, 100, 1);
+    fatten(200000);
     sweep_on(policy, (struct disk_room){32000 * MB, 1010 * MB});
-    sweep_on(policy, (struct disk_room){32000 * MB, 0}); /* too small a database to blame */
-    assert_int_equal(COUNT("blocks"), 149);
+    sweep_on(policy, (struct disk_room){400 * MB, 110 * MB});
+    assert_int_equal(COUNT("blocks"), 99);
 
-    const struct disk_room tight = {8 * MB, 1 * MB};
     int64_t pages = SQL_INTEGER(db, "PRAGMA page_count");
-    for (int64_t first = 150; first < 400; first += 5) {
-        sweep_on(policy, tight);
-        assert_in_range(COUNT("blocks"), 110, 145);
-        live(first, first + 5, 1);
-        fatten();
+    for (int64_t first = 100; first < 200; first += 4) {
+        sweep_on(policy, full);
+        assert_in_range(COUNT("blocks"), 75, 95);
+        live(first, first + 4, 1);
+        fatten(200000);
     }
     assert_int_equal(SQL_INTEGER(db, "PRAGMA page_count"), pages);
 }

@@ -13,6 +13,13 @@
 #define LAST_READS_MAX 64
 #define QUEUE_SIZE 4096
 
+/* A device that prints each sample would wake the loop hundreds of times a second, which costs
+ * more than all the analysis. While bytes come more often than this, they are read this often. */
+#define GATHER_US (20 * US_PER_MS)
+#define GATHER_ACCURACY_US US_PER_MS
+/* A read this large means a fast port or a backlog, which must not wait. */
+#define GATHER_MOST_BYTES (READ_SIZE / 4)
+
 /* The wait between attempts doubles from the first to the longest. */
 #define RETRY_FIRST_US (25 * US_PER_MS)
 #define RETRY_LONGEST_US (800 * US_PER_MS)
@@ -26,6 +33,8 @@ struct serial {
     uint64_t retry_us;
     struct port *port; /* NULL while it is down, as is `watch` */
     sd_event_source *watch;
+    sd_event_source *gather; /* a timer, which runs only while `watch` is off */
+    int64_t read_us;         /* monotonic */
     size_t queued;
     uint8_t queue[QUEUE_SIZE];
 };
@@ -33,6 +42,7 @@ struct serial {
 static void shut(struct serial *serial)
 {
     serial->watch = sd_event_source_disable_unref(serial->watch);
+    serial->gather = sd_event_source_disable_unref(serial->gather);
     port_close(serial->port);
     serial->port = NULL;
     serial->queued = 0;
@@ -71,6 +81,31 @@ static bool send_queued(struct serial *serial)
     return true;
 }
 
+/* Chooses whether the next read is at the next byte or at the timer. */
+static void await_bytes(struct serial *serial, bool gather)
+{
+    serial->read_us = timestamp_monotonic();
+    if (gather)
+        sd_event_source_set_time(serial->gather, (uint64_t)(serial->read_us + GATHER_US));
+    sd_event_source_set_enabled(serial->gather, gather ? SD_EVENT_ONESHOT : SD_EVENT_OFF);
+    sd_event_source_set_enabled(serial->watch, gather ? SD_EVENT_OFF : SD_EVENT_ON);
+}
+
+static bool is_trickle(const struct serial *serial, ssize_t count)
+{
+    return count > 0 && count < GATHER_MOST_BYTES && serial->queued == 0;
+}
+
+/* A port that has failed gives no bytes, and its watch then says why. */
+static int on_gathered(sd_event_source *source, uint64_t due_us, void *context)
+{
+    (void)source, (void)due_us;
+    struct serial *serial = context;
+    ssize_t count = receive(serial);
+    await_bytes(serial, is_trickle(serial, count));
+    return 0;
+}
+
 static int on_ready(sd_event_source *source, int fd, uint32_t events, void *context)
 {
     (void)source;
@@ -86,6 +121,9 @@ static int on_ready(sd_event_source *source, int fd, uint32_t events, void *cont
     } else if (count < 0 || ((events & EPOLLOUT) && !send_queued(serial))) {
         error_format(&cause, "%s was unplugged or has failed: %s", serial->path, strerror(errno));
         retry_later(serial, &cause);
+    } else {
+        await_bytes(serial, is_trickle(serial, count) &&
+                                timestamp_monotonic() - serial->read_us < GATHER_US);
     }
     return 0;
 }
@@ -97,6 +135,9 @@ static bool attach(struct serial *serial, sd_event *loop, struct error *error)
         return false;
     int result = sd_event_add_io(loop, &serial->watch, port_descriptor(serial->port), EPOLLIN,
                                  on_ready, serial);
+    if (result >= 0)
+        result = sd_event_add_time(loop, &serial->gather, CLOCK_MONOTONIC, UINT64_MAX,
+                                   GATHER_ACCURACY_US, on_gathered, serial);
     return result >= 0 || FAIL(error, "cannot watch %s: %s", serial->path, strerror(-result));
 }
 
@@ -149,5 +190,6 @@ bool serial_write(struct serial *serial, const uint8_t *bytes, size_t count)
         return false;
     memcpy(serial->queue + serial->queued, bytes, count);
     serial->queued += count;
+    await_bytes(serial, false);
     return true;
 }

@@ -116,6 +116,28 @@ TEST(every_byte_passes_unchanged_and_is_not_echoed)
     close(device);
 }
 
+static void trickle(int device)
+{
+    for (int i = 0; i < 5; i++) {
+        size_t count = first.count;
+        say(device, "1\n");
+        RUN_UNTIL(first.count == count + 2);
+    }
+}
+
+TEST(a_port_that_gathers_a_trickle_still_writes_and_notices_an_unplugging)
+{
+    char byte;
+    int device = connect_first();
+    trickle(device);
+    assert_true(serial_write(first.serial, (const uint8_t *)"x", 1));
+    RUN_UNTIL(read(device, &byte, 1) == 1);
+    trickle(device);
+    close(device);
+    RUN_UNTIL(first.failures == 1);
+    assert_non_null(strstr(first.cause, "unplugged"));
+}
+
 TEST(what_was_sent_before_opening_is_kept)
 {
     int device = plug_in();
@@ -243,6 +265,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WITH_LOOP(every_byte_passes_unchanged_and_is_not_echoed),
+        WITH_LOOP(a_port_that_gathers_a_trickle_still_writes_and_notices_an_unplugging),
         WITH_LOOP(what_was_sent_before_opening_is_kept),
         WITH_LOOP(an_absent_port_is_retried_until_it_comes),
         WITH_LOOP(a_link_that_is_repointed_is_followed),

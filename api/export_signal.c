@@ -54,12 +54,6 @@ static void read_samples(void *context, size_t index, int64_t first, size_t coun
     }
 }
 
-static struct span span_of(const struct placement *place)
-{
-    return (struct span){block_time_us(place->block, place->first),
-                         block_time_us(place->block, place->first + place->count)};
-}
-
 static void find_placements(struct export_channel *channel, struct span range)
 {
     channel->placements = memory_new(channel->waveform.block_count, sizeof *channel->placements);
@@ -124,11 +118,11 @@ static int64_t last_break_us(const struct export_signal *signal)
     int64_t break_us = 0;
     for (size_t i = 0; i < signal->excerpt.layout.channel_count; i++) {
         const struct export_channel *channel = &signal->channels[i];
-        int64_t end_us = span_of(&channel->placements[0]).end_us;
+        int64_t end_us = placement_span(&channel->placements[0]).end_us;
         for (size_t n = 1; n < channel->placement_count; n++) {
             const struct block *before = channel->placements[n - 1].block;
             const struct block *block = channel->placements[n].block;
-            struct span span = span_of(&channel->placements[n]);
+            struct span span = placement_span(&channel->placements[n]);
             if (block->rate_hz != before->rate_hz || block->baseline != before->baseline ||
                 block->uv_per_count != before->uv_per_count || span.start_us < end_us)
                 break_us = MAX(break_us, MAX(span.start_us, end_us));
@@ -136,55 +130,6 @@ static int64_t last_break_us(const struct export_signal *signal)
         }
     }
     return break_us;
-}
-
-static void add_knot(struct excerpt *excerpt, struct knot knot)
-{
-    const struct knot *last = &excerpt->knots[excerpt->knot_count - 1];
-    if (knot.time_us > last->time_us && knot.frame >= last->frame)
-        excerpt->knots[excerpt->knot_count++] = knot;
-}
-
-/* Samples that join keep doing so, whatever the device's drift; a gap is at least a frame long. */
-static void place(struct excerpt *excerpt, struct export_channel *channel, size_t index)
-{
-    struct placement *here = &channel->placements[index];
-    struct span span = span_of(here);
-    here->frame = excerpt_frame_at(excerpt, span.start_us);
-    if (index > 0) {
-        int64_t after = here[-1].frame + (int64_t)here[-1].count;
-        bool joins = span_of(&here[-1]).end_us == span.start_us;
-        here->frame = joins ? after : MAX(here->frame, after + 1);
-    }
-    int64_t end = here->frame + (int64_t)here->count;
-    add_knot(excerpt, (struct knot){here->frame, span.start_us});
-    add_knot(excerpt, (struct knot){end, span.end_us});
-    excerpt->frame_count = MAX(excerpt->frame_count, end);
-}
-
-/* In order of time over all channels, so that each is placed by the pace of those before it. */
-static void place_all(struct export_signal *signal)
-{
-    struct excerpt *excerpt = &signal->excerpt;
-    size_t next[CHANNELS_MAX] = {0}, total = 0;
-    for (size_t i = 0; i < excerpt->layout.channel_count; i++)
-        total += signal->channels[i].placement_count;
-    excerpt->knots = memory_new(2 * total + 1, sizeof *excerpt->knots);
-    while (total--) {
-        size_t earliest = 0;
-        int64_t earliest_us = INT64_MAX;
-        for (size_t i = 0; i < excerpt->layout.channel_count; i++) {
-            const struct export_channel *channel = &signal->channels[i];
-            if (next[i] < channel->placement_count &&
-                span_of(&channel->placements[next[i]]).start_us < earliest_us) {
-                earliest_us = span_of(&channel->placements[next[i]]).start_us;
-                earliest = i;
-            }
-        }
-        if (excerpt->knot_count == 0)
-            excerpt->knots[excerpt->knot_count++] = (struct knot){0, earliest_us};
-        place(excerpt, &signal->channels[earliest], next[earliest]++);
-    }
 }
 
 struct choice {
@@ -324,7 +269,7 @@ bool export_signal_gather(struct export_signal *signal, struct call *call, struc
     if (!share_a_rate(signal, call))
         return false;
     struct excerpt *excerpt = &signal->excerpt;
-    place_all(signal);
+    export_signal_place(signal);
     excerpt->read = read_samples;
     excerpt->context = signal;
     return excerpt->frame_count * (int64_t)excerpt->layout.channel_count <= EXPORT_MAX_SAMPLES ||

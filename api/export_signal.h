@@ -18,6 +18,8 @@ struct placement {
     int64_t frame; /* of the first */
 };
 
+struct span placement_span(const struct placement *place);
+
 struct export_channel {
     struct waveform waveform;
     struct placement *placements; /* in order of frame */
@@ -39,6 +41,9 @@ struct export_signal {
 bool export_signal_gather(struct export_signal *signal, struct call *call,
                           struct span range) MUST_USE;
 void export_signal_clear(struct export_signal *signal);
+
+/* The last part of gathering: gives each placement its frame, and the excerpt its knots. */
+void export_signal_place(struct export_signal *signal);
 
 /* Adds the gaps, beats, markers and episodes to one that has frames, or replies and is false. */
 bool export_signal_annotate(struct export_signal *signal, struct call *call) MUST_USE;

@@ -164,7 +164,7 @@ void device_clock_jumped(struct device *device, int64_t step_us)
     motion_interrupt(device->motion, GAP_CLOCK);
     device_flush(device);
     if (step_us < 0) {
-        monitor_forget_end(device->monitor);
+        monitor_set_back(device->monitor, -step_us);
         device->last_event = (struct event_time){0};
     }
     if (device->recording_until_us)

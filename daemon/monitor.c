@@ -43,6 +43,7 @@ struct monitor {
     bool timed;
     int64_t origin_device_us, told_device_us;
     struct clock_knot origin;
+    int64_t set_back_us; /* how far the wall clock has gone back since that was fixed */
     struct ongoing episodes[EPISODE_KIND_COUNT];
 };
 
@@ -228,6 +229,7 @@ static void resume_timed(struct monitor *monitor, int64_t device_us, size_t coun
     if (monitor->analyzer && !monitor->timed)
         analyzer_reject_spikes(monitor->analyzer, monitor->parts.layout);
     monitor->timed = true;
+    monitor->set_back_us = 0;
     monitor->origin_device_us = device_us;
     monitor->origin = (struct clock_knot){monitor->clock.frame, sample_clock_end(&monitor->clock)};
 }
@@ -276,8 +278,9 @@ int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int6
     if (!monitor->timed)
         return now_us;
     if (device_us < monitor->origin_device_us)
-        return monitor->origin.time_us - (monitor->origin_device_us - device_us);
-    return sample_clock_time(&monitor->clock, frame_at(monitor, device_us));
+        return monitor->origin.time_us - (monitor->origin_device_us - device_us) -
+               monitor->set_back_us;
+    return sample_clock_time(&monitor->clock, frame_at(monitor, device_us)) - monitor->set_back_us;
 }
 
 int64_t monitor_event_time(struct monitor *monitor, struct event_time *last, int64_t device_us,
@@ -342,8 +345,9 @@ void monitor_interrupt(struct monitor *monitor, enum gap_cause cause)
     }
 }
 
-void monitor_forget_end(struct monitor *monitor)
+void monitor_set_back(struct monitor *monitor, int64_t by_us)
 {
+    monitor->set_back_us += by_us;
     monitor->earliest_us = 0;
 }
 

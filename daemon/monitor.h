@@ -56,8 +56,8 @@ bool monitor_all_off(const struct monitor *monitor);
 
 /* The signal breaks here. What analysis holds back is reported. */
 void monitor_interrupt(struct monitor *monitor, enum gap_cause cause);
-/* After an interruption, lets the next frame be timed before the last: the clock has gone back. */
-void monitor_forget_end(struct monitor *monitor);
+/* After an interruption: the wall clock has gone back, and what comes next is timed by it. */
+void monitor_set_back(struct monitor *monitor, int64_t by_us);
 
 struct monitor_state {
     bool lead_off;

@@ -221,13 +221,11 @@ struct retention_report retention_step(struct db *db, const struct retention_pol
     struct file_size size = measure(db);
     int64_t limit = limit_bytes(policy, disk, size.bytes);
     bool crowded = limit && size.used_bytes > limit - MIN(SLACK_BYTES, limit / SLACK_PART);
-    struct retention_report report = {.more = shrink(db, size, limit) || cut_outbox(db) ||
-                                              remove_by_age(db, policy) ||
-                                              (crowded && make_room(db, limit)),
-                                      .used_bytes = size.used_bytes,
-                                      .limit_bytes = limit};
+    struct retention_report report = {.used_bytes = size.used_bytes, .limit_bytes = limit};
     for (enum retention_loss loss = 0; loss < LOSS_COUNT; loss++)
         report.lost[loss] = meta_get(db, loss_keys[loss]) > arrivals_now_us(db);
+    report.more = shrink(db, size, limit) || cut_outbox(db) || remove_by_age(db, policy) ||
+                  (crowded && make_room(db, limit));
     return report;
 }
 

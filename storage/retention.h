@@ -20,6 +20,7 @@ enum retention_loss {
     LOSS_COUNT,
 };
 
+/* As things stood before the step, so it is true even if the step is not committed. */
 struct retention_report {
     bool more; /* another step should follow soon */
     int64_t used_bytes;

@@ -70,6 +70,9 @@ static void print_status(const json_t *status)
     table_add(&table, "storage");
     table_add_format(&table, "%s, %.1f MB", field_true(storage, "ok") ? "ok" : "FAILING",
                      field_number(storage, "size_bytes") / BYTES_PER_MB);
+    const char *doubt = field_text(json_object_get(status, "clock"), "doubt");
+    table_add(&table, "clock");
+    table_add_format(&table, "%s%s", doubt ? "in doubt: " : "ok", doubt ? doubt : "");
     table_print(&table);
 }
 

@@ -2,15 +2,16 @@
 import json
 
 from ecg import beat, sinus
+from gateway import seconds
 from waiting import wait_for
 
 YEAR_S = 365 * 86400
 END = "2100-01-01T00:00:00Z"
 
 
-def step(gateway, faults, seconds):
+def step(gateway, faults, by_s):
     since = len(gateway.log())
-    faults.step_clock(seconds)
+    faults.step_clock(by_s)
     gateway.wait_log("the system clock was set", since)
 
 
@@ -84,6 +85,7 @@ def test_a_start_before_the_last_stop_is_told_until_the_clock_is_mended(gateway,
     assert after[-1]["end"] < before[0]["start"]
     told = gateway.wait_alert(kind="clock", severity="yellow", state="open")
     gateway.restart()
+    assert "in doubt: behind" in gateway.cli("status").stdout
     assert gateway.get("status")["clock"] == {"doubt": "behind", "synchronised": False, "era": 2}
     step(gateway, faults, 1800)
     gateway.wait_alert(id=told["id"], state="resolved")
@@ -112,3 +114,22 @@ def test_what_waits_is_not_lengthened_and_a_recording_goes_on(gateway, chest, fa
     assert gateway.request("GET", "status", "session").status == 200
     step(gateway, faults, 12 * 3600)
     assert gateway.request("GET", "status", "session").status == 401
+
+
+def test_a_pacemaker_is_not_faulted_for_steps_either_way(gateway, pacemaker, faults):
+    pacemaker("--heart normal")
+    gateway.start()
+
+    def markers(era):
+        return gateway.items("devices/pacemaker/markers", era=era)
+
+    wait_for(lambda: markers(1), "markers")
+    step(gateway, faults, YEAR_S)
+    wait_for(lambda: seconds(markers(1)[0]["time"], markers(1)[-1]["time"]) > YEAR_S, "later ones")
+    step(gateway, faults, -YEAR_S - 3600)
+    gateway.wait_alert(kind="clock", severity="yellow")
+    wait_for(lambda: markers(2), "markers of the new era")
+    counted = gateway.get("devices/pacemaker")["counters"]
+    gateway.restart()
+    assert markers(2)[-1]["time"] < markers(1)[0]["time"] and counted["lost_events"] == 0
+    assert {alert["kind"] for alert in gateway.alerts()} == {"clock"}

@@ -115,6 +115,21 @@ def test_by_size_evidence_goes_with_an_alert_whatever_the_clock(gateway, faults,
     assert 12 * 10**6 < (gateway.data_dir / "pacegate.db").stat().st_size <= 16 * 10**6
 
 
+def test_the_dashboard_says_that_signal_was_removed(gateway, pause, browser):
+    with database(gateway) as db:
+        db.execute("UPDATE alerts SET state = 'open'")
+    run_for_days(gateway, 3)
+    gateway.settings["storage"] = {"evidence_days": 2, "trust_clock": "on"}
+    gateway.start()
+    gateway.wait_alert(kind="storage", severity="info")
+    browser.open("alerts")
+    browser.click("Storage")
+    browser.wait_text("have passed evidence_days")
+    browser.open("alerts")
+    browser.click("Pause")
+    browser.wait_text("The signal of that time has been removed")
+
+
 @pytest.mark.parametrize("keys, words", [
     ({"signal_days": 9, "evidence_days": 5}, "signal_days: cannot be more than evidence_days"),
     ({"signal_days": 9, "detail_days": 5}, "signal_days: cannot be more than detail_days"),

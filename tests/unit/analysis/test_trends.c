@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "analysis/alerts/day_tally.h"
 #include "analysis/beat_trends.h"
 #include "core/timestamp.h"
 #include "tests/unit/support/test.h"
@@ -153,9 +154,24 @@ TEST(a_day_of_running_sums_matches_the_definitions)
     assert_true(fabs(rmssd_ms - sqrt(steps / (double)(count - 1))) < 1e-6);
 }
 
+TEST(the_last_days_burden_follows_a_step_of_the_clock)
+{
+    const int64_t hour_us = 3600 * US_PER_S;
+    static const int steps_h[] = {-5, 9000, -9003};
+    struct day_tally day = {0};
+    int64_t now_us = 1700000000 * US_PER_S;
+    day_tally_add_af(&day, now_us - 20 * hour_us, now_us - hour_us);
+    for (size_t i = 0; i < COUNT_OF(steps_h); i++) {
+        day_tally_shift(&day, steps_h[i] * hour_us);
+        now_us += steps_h[i] * hour_us;
+        assert_int_equal(day_tally_sums(&day, now_us).af_us, 19 * hour_us);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_last_days_burden_follows_a_step_of_the_clock),
         cmocka_unit_test(each_minute_has_a_rate_and_each_five_their_variability),
         cmocka_unit_test(no_difference_is_taken_across_a_gap),
         cmocka_unit_test(an_early_beat_is_left_out_by_its_class_or_by_the_screen),

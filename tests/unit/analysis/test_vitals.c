@@ -151,6 +151,15 @@ TEST(a_gap_counts_for_nothing_and_a_spot_check_stands_alone)
     assert_false(rig.condition.present);
 }
 
+TEST(a_step_of_the_clock_is_no_time_spent_low)
+{
+    spo2(10, 85);
+    rig.now_us += 25 * US_PER_S;
+    spo2_rule_clock_set(&rig.rule);
+    spo2(10, 85);
+    assert_int_equal(rig.reports, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -159,6 +168,7 @@ int main(void)
         cmocka_unit_test_setup(a_long_interval_or_no_beat_with_contact_is_a_doubtful_pause, set_up),
         cmocka_unit_test_setup(time_off_the_skin_or_out_of_range_is_never_a_pause, set_up),
         cmocka_unit_test_setup(low_spo2_waits_turns_red_and_ends_with_hysteresis, set_up),
+        cmocka_unit_test_setup(a_step_of_the_clock_is_no_time_spent_low, set_up),
         cmocka_unit_test_setup(a_gap_counts_for_nothing_and_a_spot_check_stands_alone, set_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -52,6 +52,7 @@ foreach name, program : programs
   }
 endforeach
 
+subdir('deploy/system')
 subdir('training')
 
 if get_option('tests')

@@ -44,7 +44,7 @@ tsc() {
 
 check '\.[ch]$' clang-format --dry-run --Werror
 check '\.c$' tidy
-check '(^|/)run$|\.sh$' shellcheck --external-sources
+check '(^|/)(run|postinst|postrm)$|\.(ba)?sh$' shellcheck --external-sources
 check '\.py$' /usr/bin/flake8
 check '^(deploy|scripts|training)/.*\.py$' /usr/bin/mypy --cache-dir build/mypy
 check '\.m?js$' node_modules/.bin/eslint --max-warnings 0

@@ -8,7 +8,7 @@ DEMO_PACKAGES=(curl mosquitto mosquitto-clients python3)
 TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev openssl poppler-utils
     python3-biosig python3-cryptography python3-dbus python3-gi python3-hl7 python3-jsonschema
     python3-numpy python3-paho-mqtt python3-prometheus-client python3-pytest python3-pytest-xdist
-    python3-selenium python3-yaml)
+    python3-selenium python3-yaml groff-base systemd)
 BENCH_PACKAGES=(python3 time valgrind)
 FUZZ_PACKAGES=(clang libclang-rt-dev libcmocka-dev llvm python3)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
@@ -18,6 +18,9 @@ MACHINE_PACKAGES=(cpio dbus-daemon kmod libdw1 libglib2.0-0 libreadline8 libudev
 # Only unpacked, for the virtual machine.
 GUEST_PACKAGES=(bluez bluez-test-tools busybox-static udev)
 GUEST_KERNEL=linux-image-amd64
+ARM_PACKAGES=(qemu-user)
+PACKAGE_PACKAGES=(build-essential debhelper lintian)
+TRIAL_PACKAGES=(debootstrap e2fsprogs)
 TRAIN_PACKAGES=(clang-format python3-numpy python3-scipy python3-sklearn)
 LINT_PACKAGES=(clang-format clang-tidy flake8 git libcmocka-dev mypy python3-numpy shellcheck)
 

@@ -9,6 +9,11 @@ if get_option('b_sanitize') != 'none'
 endif
 test('safety_properties', check_timing, suite: 'model', timeout: 600)
 
+# The rest is run by scripts, which cannot start another processor's programs.
+if meson.is_cross_build()
+  subdir_done()
+endif
+
 # A variant's own timing.c is linked in place of the library's.
 python = find_program('/usr/bin/python3')
 variants = files('variants.py')

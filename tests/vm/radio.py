@@ -26,11 +26,9 @@ class Radio:
 
     def __init__(self, folder):
         self.folder, self.log_file = folder, folder / "log"
-        (folder / "bus.conf").write_text(BUS_SETTINGS)
-        (folder / "main.conf").write_text(BLUEZ_SETTINGS)
-        self.helpers = [self.spawn("/usr/bin/dbus-daemon", "--config-file", folder / "bus.conf"),
-                        self.spawn("btvirt", "-L", f"-l{CONTROLLERS}")]
-        wait_for(SOCKET.exists, "the bus")
+        self.helpers = []
+        self.start_bus()
+        self.helpers.append(self.spawn("btvirt", "-L", f"-l{CONTROLLERS}"))
         dbus.mainloop.glib.threads_init()
         self.bus = dbus.SystemBus(private=True, mainloop=dbus.mainloop.NULL_MAIN_LOOP)
         threading.Thread(target=GLib.MainLoop().run, daemon=True).start()
@@ -40,8 +38,18 @@ class Radio:
         with self.log_file.open("a") as log:
             return subprocess.Popen(command, stdout=log, stderr=log)
 
+    def start_bus(self):
+        settings = self.folder / "bus.conf"
+        settings.write_text(BUS_SETTINGS)
+        self.helpers.append(self.spawn("/usr/bin/dbus-daemon", "--config-file", settings))
+        wait_for(SOCKET.exists, "the bus")
+
+    def spawn_bluetoothd(self):
+        (self.folder / "main.conf").write_text(BLUEZ_SETTINGS)
+        return self.spawn("bluetoothd", "-n", "-f", self.folder / "main.conf")
+
     def start_bluetoothd(self):
-        self.bluetoothd = self.spawn("bluetoothd", "-n", "-f", self.folder / "main.conf")
+        self.bluetoothd = self.spawn_bluetoothd()
         wait_for(lambda: self.bus.name_has_owner(BLUEZ), "bluetoothd")
         wait_for(lambda: sum(bool(each["Powered"]) for each in self.objects(ADAPTER).values())
                  == CONTROLLERS, "the adapters to be powered")

@@ -8,6 +8,7 @@ from pathlib import Path
 from waiting import wait_for
 
 BY_ID = Path("/dev/serial/by-id")
+CONTROL = Path("/run/udev/control")
 AUTHORIZED = Path("/sys/bus/usb/devices/1-1/authorized")
 
 
@@ -15,7 +16,7 @@ class UsbSerial:
     def __init__(self):
         self.udev = subprocess.Popen(["systemd-udevd", "--resolve-names=never"],
                                      executable="udevadm")
-        wait_for(Path("/run/udev/control").exists, "udev")
+        wait_for(CONTROL.exists, "udev")
         wait_for(Path("/dev/ttyACM0").exists, "the port")
         subprocess.run(["udevadm", "trigger", "--action=add", "--sysname-match=ttyACM*"],
                        check=True)
@@ -43,3 +44,4 @@ class UsbSerial:
     def close(self):
         self.udev.kill()
         self.udev.wait()
+        CONTROL.unlink()

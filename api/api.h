@@ -44,6 +44,7 @@ struct api_host {
 struct api {
     struct readers *readers;
     struct writer *writer;
+    struct standin *standin; /* NULL where no daemon runs */
     struct api_host host;
     struct trail *trail;
     struct guard *guard;

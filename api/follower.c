@@ -116,13 +116,26 @@ bool follower_join(struct follower *follower, struct call *call, const char *sig
     return false;
 }
 
+/* A damaged database may have been replaced meanwhile. */
+static bool is_same_database(const struct follower *follower, struct call *call)
+{
+    char instance[INSTANCE_SIZE];
+    changes_instance(call->db, instance);
+    if (strcmp(instance, follower->instance) == 0)
+        return true;
+    reply_bad_parameter(call, "after",
+                        "the gateway has a new database; leave it out to start afresh");
+    return false;
+}
+
 static json_t *read_if_allowed(struct follower *follower, struct response *refusal)
 {
     struct call call = {.api = follower->api, .request = &follower->request};
     struct error error;
     json_t *items = NULL;
     call.db = readers_begin(call.api->readers, &error);
-    if (call.db && call_identify(&call) && is_kept(follower, &call))
+    if (call.db && call_identify(&call) && is_same_database(follower, &call) &&
+        is_kept(follower, &call))
         items = follower_read(follower, call.db);
     if (!call.db || !readers_end(call.api->readers, call.db, &error)) {
         json_decref(items);

@@ -67,6 +67,7 @@ void post_recording_stop(struct call *call);
 /* Shared between handlers. */
 
 /* The gateway's state, as /status and the MQTT status message give it. */
+/* In the daemon, `db` may be NULL, for when it cannot be read. */
 json_t *status_json(const struct api *api, struct db *db);
 json_t *beats_json(struct db *db, int64_t device_id, struct page *page);
 json_t *markers_json(struct db *db, int64_t device_id, struct page *page);

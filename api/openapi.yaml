@@ -853,10 +853,11 @@ components:
         certificate_expires: {type: [string, 'null'], format: date-time}
     Storage:
       type: object
-      required: [ok, size_bytes, queued_bytes]
+      required: [ok, size_bytes, wal_bytes, queued_bytes]
       properties:
         ok: {type: boolean}
         size_bytes: {type: integer}
+        wal_bytes: {type: integer}
         queued_bytes: {type: integer}
     Changes:
       description: Keep `next` and ask `after` it, at once if `more` is true

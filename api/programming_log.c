@@ -37,7 +37,7 @@ static void announce(struct db *db, const struct feed *feed, const char *device,
                      const struct condition *condition)
 {
     struct alert alert;
-    if (alerts_apply(db, device, condition, timestamp_now(), &alert))
+    if (alerts_apply(db, device, condition, db_now_us(db), &alert))
         feed_alert(db, feed, &alert);
 }
 
@@ -58,7 +58,7 @@ void programming_log_end(struct db *db, const struct feed *feed, struct programm
     programming_log_step(db, request, request->confirmed_by);
     if (state != PROGRAMMING_MISMATCH && state != PROGRAMMING_UNANSWERED)
         return;
-    struct condition failure = moment(ALERT_PROGRAMMING_FAILED, timestamp_now());
+    struct condition failure = moment(ALERT_PROGRAMMING_FAILED, db_now_us(db));
     bool emergency = request->kind == PROGRAM_EMERGENCY;
     if (emergency)
         failure.severity = SEVERITY_RED;

@@ -220,7 +220,8 @@ struct response api_answer(const struct api *api, const struct request *request)
     if (reply_if_file(&call))
         return call.response;
     if (strcmp(request->path, "/healthz") == 0 || strcmp(request->path, PREFIX "/healthz") == 0) {
-        if (writer_health(api->writer).failing)
+        struct writer_health health = writer_health(api->writer);
+        if (writer_is_stuck(&health))
             return response_problem(MHD_HTTP_SERVICE_UNAVAILABLE, "the gateway cannot store");
         reply_json(&call, json_pack("{sb}", "ok", true));
         return call.response;

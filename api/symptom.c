@@ -38,14 +38,14 @@ struct alert symptom_record(struct db *db, const struct feed *feed, const char *
                                   .severity = SEVERITY_YELLOW,
                                   .started_us = time_us,
                                   .at_us = alert.started_us};
-    if (!again && alerts_apply(db, device, &condition, timestamp_now(), &alert))
+    if (!again && alerts_apply(db, device, &condition, db_now_us(db), &alert))
         feed_alert(db, feed, &alert);
     condition.present = true;
     condition.at_us = time_us;
     if (!again)
         text_format(condition.summary, SUMMARY_SIZE, "A symptom was marked%s",
                     *note ? ", with a note" : "");
-    if (!alerts_apply(db, device, &condition, timestamp_now(), &alert))
+    if (!alerts_apply(db, device, &condition, db_now_us(db), &alert))
         return alert;
     if (*note)
         alerts_set_note(db, &alert, note);

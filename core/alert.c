@@ -1,5 +1,7 @@
 #include "core/alert.h"
 
+#include <string.h>
+
 const char *const alert_kind_names[] = {
     [ALERT_PAUSE] = "pause",
     [ALERT_BRADYCARDIA] = "bradycardia",
@@ -52,4 +54,10 @@ bool alert_is_momentary(enum alert_kind kind)
     return kind == ALERT_DEVICE_RESET || kind == ALERT_SETTINGS_CHANGED ||
            kind == ALERT_DEVICE_CHANGED || kind == ALERT_PROGRAMMING_FAILED ||
            kind == ALERT_SYMPTOM;
+}
+
+bool alert_ends_when_seen(const struct alert *alert)
+{
+    return alert_is_momentary(alert->kind) ||
+           (alert->kind == ALERT_STORAGE && strcmp(alert->device, ALERT_OF_DATABASE) == 0);
 }

@@ -7,6 +7,9 @@
 #define SUMMARY_SIZE 320
 #define NOTE_BYTES_MAX 240
 #define SNOOZE_MAX_S 86400
+/* What stands as the device of a `storage` alert: for the disk, and for a damaged database. */
+#define ALERT_OF_GATEWAY "gateway"
+#define ALERT_OF_DATABASE "database"
 
 enum alert_kind {
     ALERT_PAUSE,
@@ -104,3 +107,6 @@ extern const char *const alert_state_names[ALERT_STATE_COUNT];
 /* True for a kind that tells of a moment, not of a condition that ends. Each time it happens is a
  * new revision, and acknowledging it resolves it. */
 bool alert_is_momentary(enum alert_kind kind);
+
+/* True for those kinds, and for the news that a database was set aside. */
+bool alert_ends_when_seen(const struct alert *alert);

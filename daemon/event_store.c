@@ -42,6 +42,11 @@ struct electrogram_job {
     int32_t samples[];                     /* one channel after the other */
 };
 
+struct loss_job {
+    struct heading heading;
+    struct span span;
+};
+
 struct checkpoint {
     uint64_t ticket; /* 0 for none */
     struct event_cursor cursor;
@@ -52,6 +57,8 @@ struct event_store {
     const struct feed *feed;
     struct event_cursor taken;
     struct marker_job markers;
+    bool has_lost;
+    struct loss_job lost; /* what was forgone, and is not yet submitted */
     /* The oldest is waited for, so that a steady flow cannot put off the answer for ever. */
     struct checkpoint oldest, newest;
 };
@@ -77,6 +84,21 @@ static void store_markers(struct db *db, void *argument)
     identity_put_cursor(db, device_id, &cursor);
 }
 
+static void put_loss(struct db *db, const char *device, struct span span)
+{
+    feed_put_episode(db, device,
+                     &(struct episode){.kind = EPISODE_EVENTS_LOST,
+                                       .state = EPISODE_ENDED,
+                                       .start_us = span.start_us,
+                                       .end_us = span.end_us});
+}
+
+static void store_loss(struct db *db, void *argument)
+{
+    const struct loss_job *job = argument;
+    put_loss(db, job->heading.device, job->span);
+}
+
 static void store_event(struct db *db, void *argument)
 {
     const struct event_job *job = argument;
@@ -93,11 +115,7 @@ static void store_event(struct db *db, void *argument)
     if (event->kind == EVENT_SYMPTOM)
         symptom_record(db, &job->feed, device, event->time_us, "");
     if (event->kind == EVENT_LOSS)
-        feed_put_episode(db, device,
-                         &(struct episode){.kind = EPISODE_EVENTS_LOST,
-                                           .state = EPISODE_ENDED,
-                                           .start_us = event->time_us,
-                                           .end_us = event->time_us + event->loss.length_us});
+        put_loss(db, device, (struct span){event->time_us, event->time_us + event->loss.length_us});
     cursor.next_event = event->number + 1;
     identity_put_cursor(db, device_id, &cursor);
 }
@@ -137,13 +155,26 @@ static void set_checkpoint(struct event_store *store)
         store->oldest = store->newest;
 }
 
+/* A reset explains a change of settings, which would otherwise raise an alert. */
+static enum job_weight markers_weight(const struct marker_job *markers)
+{
+    for (size_t i = 0; i < markers->count; i++)
+        if (markers->marks[i].code == MARK_RESET)
+            return JOB_ALERT;
+    return JOB_BULK;
+}
+
 /* False when markers remain. */
 static bool submit_markers(struct event_store *store)
 {
+    if (store->has_lost &&
+        !writer_submit(store->writer, JOB_BULK, store_loss, &store->lost, sizeof store->lost))
+        return false;
+    store->has_lost = false;
     if (store->markers.count == 0)
         return true;
-    if (!writer_submit(store->writer, JOB_BULK, store_markers, &store->markers,
-                       sizeof store->markers))
+    if (!writer_submit(store->writer, markers_weight(&store->markers), store_markers,
+                       &store->markers, sizeof store->markers))
         return false;
     store->markers.count = 0;
     set_checkpoint(store);
@@ -190,21 +221,56 @@ static bool add_marker(struct event_store *store, const struct device_event *eve
     return true;
 }
 
-bool event_store_add(struct event_store *store, const struct device_event *event)
+static bool may_alert(const struct device_event *event)
 {
-    if (event->kind == EVENT_MARKER)
-        return add_marker(store, event);
+    return event->kind == EVENT_SETTINGS || event->kind == EVENT_SYMPTOM;
+}
+
+static bool submit_event(struct event_store *store, const struct device_event *event)
+{
     struct event_job job = {
         .heading = store->markers.heading, .feed = *store->feed, .event = *event};
     if (event->kind == EVENT_MEASUREMENTS)
         job.measurements = *event->measurements;
     if (event->kind == EVENT_SETTINGS)
         job.settings = *event->settings;
-    if (!submit_markers(store) ||
-        !writer_submit(store->writer, JOB_BULK, store_event, &job, sizeof job))
+    if (!writer_submit(store->writer, may_alert(event) ? JOB_ALERT : JOB_BULK, store_event, &job,
+                       sizeof job))
         return false;
     store->taken.next_event = event->number + 1;
     set_checkpoint(store);
+    return true;
+}
+
+static void note_lost(struct event_store *store, int64_t time_us)
+{
+    if (!store->has_lost)
+        store->lost = (struct loss_job){store->markers.heading, {time_us, time_us}};
+    store->lost.span.end_us = MAX(store->lost.span.end_us, time_us);
+    store->has_lost = true;
+}
+
+/* Takes the event without room for it, and drops the markers that wait before it. */
+static void forgo(struct event_store *store, const struct device_event *event)
+{
+    for (size_t i = 0; i < store->markers.count; i++)
+        note_lost(store, store->markers.marks[i].time_us);
+    store->markers.count = 0;
+    if (!may_alert(event) || !submit_event(store, event))
+        note_lost(store, event->time_us);
+    store->taken.next_event = event->number + 1;
+}
+
+bool event_store_add(struct event_store *store, const struct device_event *event)
+{
+    if (event->kind == EVENT_MARKER ? add_marker(store, event)
+                                    : submit_markers(store) && submit_event(store, event))
+        return true;
+    /* Events that are left in the device are not analysed, and the disk may be out for days. */
+    struct writer_health health = writer_health(store->writer);
+    if (!writer_is_stuck(&health))
+        return false;
+    forgo(store, event);
     return true;
 }
 

@@ -18,7 +18,8 @@ void event_store_free(struct event_store *store);
 /* What the writer has been given so far. */
 struct event_cursor event_store_cursor(const struct event_store *store);
 
-/* False when the writer's queue is full; then nothing was taken. */
+/* False when the writer's queue is full; then nothing was taken. If that is because the disk is
+ * out, an event is taken all the same, and later recorded as lost. */
 bool event_store_add(struct event_store *store, const struct device_event *event) MUST_USE;
 bool event_store_add_electrogram(struct event_store *store,
                                  const struct stored_electrogram *electrogram) MUST_USE;

@@ -36,16 +36,26 @@ static bool open_storage(struct gateway *gateway, struct error *error)
         return false;
     data_dir_make_private(folder);
     gateway->folder_lock = data_dir_lock(folder, error);
-    struct db *db = gateway->folder_lock < 0 ? NULL : db_open(folder, DB_WRITE, error);
-    if (!db)
+    if (gateway->folder_lock < 0)
         return false;
-    gateway->api.readers = readers_new(folder);
-    gateway->api.writer = writer_start(db, on_commit, gateway, error);
+    struct api *api = &gateway->api;
+    api->readers = readers_new(folder);
+    api->standin = standin_new();
+    struct custody *custody = custody_new(folder, api->readers, api->standin, error);
+    if (custody)
+        api->writer = writer_start_guarded(custody, api->standin, on_commit, gateway, error);
     if (!gateway->api.writer)
         return false;
     gateway->api.trail = trail_new(gateway->api.writer);
     gateway->api.guard = guard_new();
     return true;
+}
+
+/* Only this thread changes the feed, so it reads it without the lock. */
+static void watch_disk(struct gateway *gateway)
+{
+    if (disk_watch_step(&gateway->disk_watch, &gateway->api, &gateway->feed))
+        uplink_refresh_status(gateway->uplink);
 }
 
 /* Left empty where they cannot be read: monitoring matters more. */
@@ -96,12 +106,13 @@ static bool start_parts(struct gateway *gateway, struct error *error)
     if (!gateway->roster || !apply_devices(gateway, gateway->config, error))
         return false;
     clock_watch_start(&gateway->clock,
-                      (struct ledger){gateway->api.writer, &gateway->feed, "gateway"},
+                      (struct ledger){gateway->api.writer, &gateway->feed, ALERT_OF_GATEWAY},
                       gateway->api.readers, gateway->roster, &config->clock);
     gateway->sweeper.ledger = (struct ledger){gateway->api.writer, &gateway->feed, "retention"};
     ledger_recover_programming(gateway->api.writer, &gateway->feed);
     /* So that the first request finds the devices. A failing disk is the writer's to report. */
-    if (!drain(gateway, error))
+    watch_disk(gateway);
+    if (!writer_flush(gateway->api.writer))
         log_warning("starting although nothing can be stored yet");
     return gateway_api_start(gateway, error) &&
            uplink_set_broker(gateway->uplink, &broker, config, error);
@@ -147,6 +158,7 @@ bool gateway_step(struct gateway *gateway, struct error *error)
     pthread_mutex_unlock(&gateway->lock);
 
     trail_settle(gateway->api.trail, timestamp_monotonic());
+    watch_disk(gateway);
     writer_wake(gateway->api.writer);
     if (receiving != gateway->published_receiving)
         uplink_refresh_status(gateway->uplink);
@@ -199,10 +211,14 @@ bool gateway_stop(struct gateway *gateway, struct error *error)
     /* The last alerts are committed before the broker is left, so that they go out now. */
     if (gateway->api.writer && !drain(gateway, error))
         log_warning("%s", error->message);
+    if (gateway->api.writer)
+        standin_step(gateway->api.standin, 0);
     uplink_stop(gateway->uplink);
     if (gateway->api.readers)
-        readers_free(gateway->api.readers);
+        readers_suspend(gateway->api.readers);
     bool stored = !gateway->api.writer || writer_stop(gateway->api.writer, error);
+    readers_free(gateway->api.readers);
+    standin_free(gateway->api.standin);
     uplink_free(gateway->uplink);
     live_free(gateway->api.live);
     https_clear(&gateway->https);

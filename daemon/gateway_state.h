@@ -6,6 +6,7 @@
 
 #include "api/server.h"
 #include "daemon/clock_watch.h"
+#include "daemon/disk_watch.h"
 #include "daemon/gateway.h"
 #include "daemon/https.h"
 #include "daemon/listener.h"
@@ -23,6 +24,7 @@ struct gateway {
     struct server *server, *control;
     int listener;              /* the server's, which closes it */
     sd_event_source *reminder; /* of a certificate's end */
+    struct disk_watch disk_watch;
     size_t published_receiving;
     atomic_bool closing;
     /* Held from reading the stored thresholds until they are in force, and to replace `config`.

@@ -7,4 +7,5 @@
 /* The worst of the unresolved alerts are listed, and all are counted. */
 #define HEARTBEAT_ALERTS_MAX 32
 
+/* `db` is as for status_json. */
 json_t *heartbeat_json(const struct api *api, struct db *db, const char *session, int status_s);

@@ -15,6 +15,7 @@ gateway = declare_dependency(
     'liveness.c', 'monitor.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
     'sample_clock.c', 'uplink.c', 'wearer.c',
     'gateway_api.c', 'https.c',
+    'disk_watch.c', 'ledger_alerts.c',
     dependencies: gateway_needs))
 
 programs += {'pacegated': {'main': files('main.c'), 'dependencies': [gateway]}}

@@ -24,7 +24,7 @@ static const struct {
 
 struct step {
     struct retention_policy policy;
-    struct retention_report *result;
+    struct retention_report *result; /* NULL for a step that only makes room */
     char data_dir[CONFIG_PATH_SIZE];
 };
 
@@ -42,6 +42,8 @@ static void run_step(struct db *db, void *argument)
     const struct step *step = argument;
     struct retention_report report =
         retention_step(db, &step->policy, measure_disk(step->data_dir));
+    if (!step->result)
+        return;
     if (db_trouble(db) == DB_FINE)
         *step->result = report;
     else
@@ -75,9 +77,7 @@ static void tell(struct sweeper *sweeper)
 void sweeper_tick(struct sweeper *sweeper, const struct config *config, bool clock_in_doubt)
 {
     struct writer *writer = sweeper->ledger.writer;
-    if (sweeper->ticket) {
-        if (!writer_has_stored(writer, sweeper->ticket))
-            return;
+    if (sweeper->ticket && writer_has_stored(writer, sweeper->ticket)) {
         sweeper->ticket = 0;
         sweeper->report = sweeper->result;
         tell(sweeper);
@@ -86,13 +86,18 @@ void sweeper_tick(struct sweeper *sweeper, const struct config *config, bool clo
     if (sweeper->submitted_us &&
         now_us - sweeper->submitted_us < (sweeper->report.more ? BUSY_US : IDLE_US))
         return;
-    struct step step = {.policy = config->retention, .result = &sweeper->result};
+    /* The last step may wait behind the very writes for which there is no room. */
+    bool relieving = sweeper->ticket != 0;
+    if (relieving && !writer_health(writer).failing)
+        return;
+    struct step step = {.policy = config->retention, .result = relieving ? NULL : &sweeper->result};
     text_copy(step.data_dir, sizeof step.data_dir, config->data_dir);
     if (clock_in_doubt)
         memset(step.policy.days, 0, sizeof step.policy.days);
     sweeper->by_age = step.policy.days[TIER_SIGNAL] != 0;
     sweeper->submitted_us = now_us;
-    if (writer_submit(writer, JOB_BULK, run_step, &step, sizeof step))
+    if (writer_submit(writer, relieving ? JOB_RELIEF : JOB_BULK, run_step, &step, sizeof step) &&
+        !relieving)
         sweeper->ticket = writer_ticket(writer);
 }
 

@@ -14,6 +14,9 @@
 struct uplink {
     const struct api *api;
     atomic_bool outbox_shrank;
+    atomic_bool outbox_unread; /* it may hold more than this session has sent */
+    /* The last ids sent in this session, from each outbox. The publisher's thread's own. */
+    int64_t sent_stored, sent_ahead;
     pthread_mutex_t lock;        /* guards the pointer */
     struct publisher *publisher; /* NULL without a broker */
     /* These change only while there is no publisher. */
@@ -22,17 +25,65 @@ struct uplink {
     struct error warning;
 };
 
+struct relay {
+    struct uplink *uplink;
+    size_t room;
+    void (*send)(void *, int64_t id, const char *topic, const char *payload);
+    void *context;
+};
+
+static void relay_stored(void *context, int64_t id, const char *topic, const char *payload)
+{
+    struct relay *relay = context;
+    relay->uplink->sent_stored = id;
+    relay->room--;
+    relay->send(relay->context, id, topic, payload);
+}
+
+/* The stand-in's messages go by ids below 0. */
+static void relay_ahead(void *context, int64_t id, const char *topic, const char *payload)
+{
+    struct relay *relay = context;
+    relay->uplink->sent_ahead = id;
+    relay->send(relay->context, -id, topic, payload);
+}
+
+/* A read could then hang too, and with it the thread that sends the alerts. */
+static bool disk_is_slow(const struct uplink *uplink)
+{
+    return writer_health(uplink->api->writer).stalled_us >= STANDIN_PATIENCE_US / 2;
+}
+
+static void read_stored(struct uplink *uplink, struct relay *relay)
+{
+    struct error error;
+    if (!atomic_exchange(&uplink->outbox_unread, false) && disk_is_slow(uplink))
+        return;
+    struct db *db = readers_begin_urgent(uplink->api->readers, &error);
+    if (db)
+        outbox_each(db, uplink->sent_stored, relay->room, relay_stored, relay);
+    if (db && !readers_end(uplink->api->readers, db, &error))
+        log_error("cannot read the outbox: %s", error.message);
+    if (!db || relay->room == 0)
+        uplink->outbox_unread = true;
+}
+
 static void read_outbox(void *context, int64_t after, size_t limit,
                         void (*send)(void *, int64_t, const char *, const char *),
                         void *send_context)
 {
-    const struct uplink *uplink = context;
-    struct error error;
-    struct db *db = readers_begin(uplink->api->readers, &error);
-    if (db)
-        outbox_each(db, after, limit, send, send_context);
-    if (!db || !readers_end(uplink->api->readers, db, &error))
-        log_error("cannot read the outbox: %s", error.message);
+    struct uplink *uplink = context;
+    struct relay relay = {uplink, limit, send, send_context};
+    if (after == 0 && (uplink->sent_stored || uplink->sent_ahead)) {
+        uplink->sent_stored = uplink->sent_ahead = 0;
+        uplink->outbox_unread = true;
+    }
+    read_stored(uplink, &relay);
+    struct db *ahead = standin_begin(uplink->api->standin, STANDIN_AHEAD);
+    if (!ahead)
+        return;
+    outbox_each(ahead, uplink->sent_ahead, relay.room, relay_ahead, &relay);
+    standin_end(uplink->api->standin);
 }
 
 struct delivery {
@@ -52,23 +103,28 @@ static void on_delivered(void *context, int64_t id)
     struct uplink *uplink = context;
     const struct delivery delivery = {uplink, id};
     /* If this does not fit, the message stays in the outbox and is sent once more. */
-    if (writer_submit(uplink->api->writer, JOB_VITAL, remove_delivered, &delivery, sizeof delivery))
+    if (id > 0 &&
+        writer_submit(uplink->api->writer, JOB_VITAL, remove_delivered, &delivery, sizeof delivery))
         writer_wake(uplink->api->writer);
+}
+
+/* Without the database where need be, since the gateway is then still online. */
+static json_t *describe(const struct uplink *uplink, const char *session)
+{
+    struct error error;
+    struct db *db =
+        disk_is_slow(uplink) ? NULL : readers_begin_urgent(uplink->api->readers, &error);
+    json_t *status = heartbeat_json(uplink->api, db, session, uplink->settings.status_s);
+    if (db && !readers_end(uplink->api->readers, db, &error)) {
+        json_decref(status);
+        status = heartbeat_json(uplink->api, NULL, session, uplink->settings.status_s);
+    }
+    return status;
 }
 
 static char *read_status(void *context, const char *session)
 {
-    const struct uplink *uplink = context;
-    struct error error;
-    struct db *db = readers_begin(uplink->api->readers, &error);
-    if (!db)
-        return NULL;
-    char *text =
-        json_into_text(heartbeat_json(uplink->api, db, session, uplink->settings.status_s));
-    if (readers_end(uplink->api->readers, db, &error))
-        return text;
-    free(text);
-    return NULL;
+    return json_into_text(describe(context, session));
 }
 
 static struct publisher *exchange(struct uplink *uplink, struct publisher *publisher)
@@ -136,6 +192,7 @@ static void tell_publisher(struct uplink *uplink, void (*tell)(struct publisher 
 void uplink_committed(void *context)
 {
     struct uplink *uplink = context;
+    uplink->outbox_unread = true;
     /* A delivered alert has changed the counts in the status. */
     tell_publisher(uplink, atomic_exchange(&uplink->outbox_shrank, false) ? publisher_refresh_status
                                                                           : publisher_wake);

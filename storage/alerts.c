@@ -3,8 +3,8 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "storage/db_state.h"
 #include "storage/eras.h"
-#include "storage/sql.h"
 
 /* The strip shows this much before the onset, and after the alert was raised or ended. */
 #define STRIP_MARGIN_US (10 * US_PER_S)
@@ -56,6 +56,7 @@ static bool read_one(struct rows *rows, struct alert *alert)
 
 static void save(struct db *db, struct alert *alert, int64_t now_us)
 {
+    db->alerts_changed = true;
     alert->revision++;
     alert->updated_us = now_us;
     SQL_RUN(db,
@@ -90,17 +91,29 @@ static bool find_unresolved(struct db *db, const char *device, enum alert_kind k
     return read_one(&rows, alert);
 }
 
+/* The same at each run of one job, so that an alert told ahead of the disk is stored as told. */
+static void name_alert(const struct occasion *occasion, struct alert *alert)
+{
+    unsigned char id[crypto_generichash_BYTES_MIN];
+    char subject[2 * NAME_SIZE];
+    text_format(subject, sizeof subject, "%s %d %lld", alert->device, (int)alert->kind,
+                (long long)alert->started_us);
+    if (occasion->time_us)
+        crypto_generichash(id, sizeof id, (const unsigned char *)subject, strlen(subject),
+                           occasion->seed, sizeof occasion->seed);
+    else
+        randombytes_buf(id, sizeof id);
+    sodium_bin2hex(alert->id, sizeof alert->id, id, ID_BYTES);
+}
+
 static void begin_alert(const char *device, const struct condition *condition, struct alert *alert)
 {
-    unsigned char id[ID_BYTES];
     *alert = (struct alert){.kind = condition->kind,
                             .severity = condition->severity,
                             .state = ALERT_OPEN,
                             .started_us = condition->started_us,
                             .strip_from_us = condition->started_us - STRIP_MARGIN_US,
                             .strip_to_us = condition->started_us + STRIP_MARGIN_US};
-    randombytes_buf(id, sizeof id);
-    sodium_bin2hex(alert->id, sizeof alert->id, id, sizeof id);
     text_copy(alert->device, sizeof alert->device, device);
 }
 
@@ -111,6 +124,7 @@ bool alerts_apply(struct db *db, const char *device, const struct condition *con
         if (!condition->present)
             return false;
         begin_alert(device, condition, alert);
+        name_alert(&db->occasion, alert);
     } else if (condition->present && !alert_is_momentary(condition->kind) &&
                condition->severity <= alert->severity &&
                strcmp(condition->summary, alert->summary) == 0) {
@@ -147,7 +161,7 @@ bool alerts_acknowledge(struct db *db, struct alert *alert, const char *by, cons
 {
     if (alert->acknowledged_us)
         return false;
-    if (alert->state == ALERT_OPEN && alert_is_momentary(alert->kind)) {
+    if (alert->state == ALERT_OPEN && alert_ends_when_seen(alert)) {
         alert->state = ALERT_RESOLVED;
         alert->ended_us = MAX(now_us, alert->started_us);
     } else if (alert->state == ALERT_OPEN) {
@@ -255,4 +269,10 @@ int64_t alerts_count_unresolved(struct db *db, enum severity severity)
 {
     return SQL_INTEGER(db, "SELECT count(*) FROM alerts WHERE state != 'resolved' AND severity = ?",
                        TEXT(severity_names[severity]));
+}
+
+void alerts_skip_revisions(struct db *db, int64_t count)
+{
+    db->alerts_changed = true;
+    SQL_RUN(db, "UPDATE alerts SET revision = revision + ? WHERE state != 'resolved'", INT(count));
 }

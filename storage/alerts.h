@@ -50,3 +50,10 @@ void alerts_each_unresolved(struct db *db, int limit, void (*visit)(void *, cons
                             void *context);
 
 int64_t alerts_count_unresolved(struct db *db, enum severity severity);
+
+/* More revisions than one alert is expected to get while they cannot be stored. */
+#define REVISIONS_LEAP INT64_C(1000)
+
+/* For when subscribers may know of revisions that this database does not: each unresolved alert
+ * passes over so many, lest its next be dropped as a repeat. */
+void alerts_skip_revisions(struct db *db, int64_t count);

@@ -10,32 +10,22 @@
 
 #include "core/memory.h"
 #include "core/text.h"
+#include "core/timestamp.h"
+#include "storage/db_state.h"
 #include "storage/schema.h"
-#include "storage/sql.h"
 
 /* How long to wait for another program's write, such as `pacegate token create`. */
 #define BUSY_TIMEOUT_MS 5000
-
-struct prepared {
-    const char *text;
-    sqlite3_stmt *statement;
-};
-
-struct db {
-    sqlite3 *handle;
-    enum db_access access;
-    char path[PATH_MAX];
-    enum db_trouble trouble;
-    struct error error;
-    struct prepared *prepared;
-    size_t prepared_count;
-};
+/* From SQLite's file format. A log starts with one of two magic numbers, which differ in the last
+ * bit, and its header is flushed before anything follows it. */
+#define LOG_HEADER_BYTES 32
+static const unsigned char log_magic[] = {0x37, 0x7f, 0x06};
 
 /* Small pages keep down both the bytes that each commit writes and the slack beside each block.
- * FULL makes a commit survive a power cut, which "stored before told" needs. */
-static const char writer_settings[] = "PRAGMA page_size = 1024;"
-                                      "PRAGMA auto_vacuum = INCREMENTAL;"
-                                      "PRAGMA journal_mode = WAL;"
+ * For a new file alone, since the second takes a write. */
+static const char file_settings[] = "PRAGMA page_size = 1024; PRAGMA auto_vacuum = INCREMENTAL;";
+/* FULL makes a commit survive a power cut, which "stored before told" needs. */
+static const char writer_settings[] = "PRAGMA journal_mode = WAL;"
                                       "PRAGMA synchronous = FULL;"
                                       "PRAGMA wal_autocheckpoint = 3800;"
                                       "PRAGMA journal_size_limit = 4194304;"
@@ -44,27 +34,6 @@ static const char writer_settings[] = "PRAGMA page_size = 1024;"
 static const char reader_settings[] = "PRAGMA query_only = ON;"
                                       "PRAGMA cache_size = -512;"
                                       "PRAGMA temp_store = MEMORY;";
-
-static bool check(struct db *db, int code)
-{
-    if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE)
-        return true;
-    if (db->trouble == DB_FINE) {
-        bool ours = code == SQLITE_ERROR || code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG ||
-                    code == SQLITE_MISMATCH || code == SQLITE_MISUSE || code == SQLITE_RANGE;
-        db->trouble = ours ? DB_TROUBLE_WORK : DB_TROUBLE_DISK;
-        error_format(&db->error, "%s", sqlite3_errmsg(db->handle));
-    }
-    return false;
-}
-
-void sql_fail(struct db *db, const char *what)
-{
-    if (db->trouble != DB_FINE)
-        return;
-    db->trouble = DB_TROUBLE_WORK;
-    error_format(&db->error, "%s", what);
-}
 
 /* SQLite would create it readable by all; its log and index take this file's mode. */
 static bool create_private(const char *path, struct error *error)
@@ -78,42 +47,140 @@ static bool create_private(const char *path, struct error *error)
     return true;
 }
 
-static bool prepare_connection(struct db *db, struct error *error)
+int64_t db_file_bytes(const char *path, const char *suffix)
+{
+    char whole[PATH_MAX];
+    struct stat status;
+    text_format(whole, sizeof whole, "%s%s", path, suffix);
+    return stat(whole, &status) == 0 ? status.st_size : 0;
+}
+
+static void fail_as_damaged(struct db *db, const char *what)
+{
+    if (db->trouble != DB_FINE)
+        return;
+    sql_fail(db, what);
+    db->trouble = DB_TROUBLE_DAMAGE;
+    db->damaged = true;
+}
+
+/* SQLite would take such a log for an empty one, and write over it. */
+static void check_log(struct db *db)
+{
+    char path[PATH_MAX];
+    unsigned char start[LOG_HEADER_BYTES + 1];
+    text_format(path, sizeof path, "%s" DB_LOG_SUFFIX, db->path);
+    int log = open(path, O_RDONLY | O_CLOEXEC);
+    if (log < 0)
+        return;
+    if (read(log, start, sizeof start) == sizeof start &&
+        memcmp(start, log_magic, sizeof log_magic) != 0)
+        fail_as_damaged(db, "its write-ahead log is malformed");
+    close(log);
+}
+
+/* `first` is run before the file is read. */
+static void set_up(struct db *db, const char *first)
+{
+    /* What a crash left in the log must not be folded into a file that is then refused. */
+    bool logged = db_log_bytes(db) > 0;
+    db_leave_untouched(db, logged);
+    sqlite3_busy_timeout(db->handle, BUSY_TIMEOUT_MS);
+    sql_script(db, first);
+    /* SQLite would delete the log. */
+    if (logged && db_file_bytes(db->path, "") == 0)
+        fail_as_damaged(db, "the file is empty, but its write-ahead log is not");
+    schema_check(db, db->access);
+    if (logged && db->access != DB_SALVAGE)
+        check_log(db);
+    if (db->access == DB_WRITE && SQL_INTEGER(db, "PRAGMA user_version") == 0)
+        sql_script(db, file_settings);
+    sql_script(db, db->access == DB_WRITE ? writer_settings : reader_settings);
+    if (db->access != DB_WRITE || db->trouble != DB_FINE)
+        return;
+    db_leave_untouched(db, false);
+    /* Otherwise nothing is written, so that a full or locked file opens. */
+    if (schema_is_behind(db)) {
+        db_begin(db);
+        schema_migrate(db);
+        SQL_RUN(db, "COMMIT");
+    }
+}
+
+/* False when the file cannot be opened at all. Any other trouble is left in the connection. */
+static bool connect_to_file(struct db *db, const char *first, struct error *error)
 {
     /* Tokens and alert ids draw on it, and it is safe for threads only after this. */
     if (sodium_init() < 0)
         return FAIL(error, "cannot start libsodium");
-    if (db->access == DB_WRITE && !create_private(db->path, error))
-        return false;
     if (sqlite3_open_v2(db->path, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL))
         return FAIL(error, "cannot open %s: %s", db->path,
                     strerror(sqlite3_system_errno(db->handle)));
-    sqlite3_busy_timeout(db->handle, BUSY_TIMEOUT_MS);
+    set_up(db, first);
+    return true;
+}
 
-    /* Before any setting, so that a file that is not ours to change stays untouched. */
-    schema_check(db, db->access);
-    sql_script(db, db->access == DB_WRITE ? writer_settings : reader_settings);
-    db_begin(db);
-    if (db->access == DB_WRITE)
-        schema_migrate(db);
-    return db_end(db, error);
+static struct db *open_once(const char *path, enum db_access access, const char *first,
+                            enum db_trouble *trouble, struct error *error)
+{
+    struct db *db = memory_new(1, sizeof *db);
+    db->access = access;
+    text_copy(db->path, sizeof db->path, path);
+    errno = 0;
+    if (access == DB_WRITE && !create_private(path, error))
+        *trouble = errno == ENOSPC || errno == EDQUOT ? DB_TROUBLE_DISK : DB_TROUBLE_WORK;
+    else if (!connect_to_file(db, first, error))
+        *trouble = DB_TROUBLE_WORK;
+    else if ((*trouble = db->trouble) == DB_FINE)
+        return db;
+    else
+        error_format(error, "%s: %s", path, db->error.message);
+    db_close(db);
+    return NULL;
+}
+
+struct db *db_open_file(const char *path, enum db_access access, enum db_trouble *trouble,
+                        struct error *error)
+{
+    struct db *db = open_once(path, access, "", trouble, error);
+    if (db || *trouble != DB_TROUBLE_DISK || access == DB_READ || access == DB_WRITE)
+        return db;
+    /* Sharing takes an index file, for which a full disk has no room. */
+    return open_once(path, access, "PRAGMA locking_mode = EXCLUSIVE", trouble, error);
 }
 
 struct db *db_open(const char *data_dir, enum db_access access, struct error *error)
 {
+    char path[PATH_MAX];
+    enum db_trouble trouble;
+    text_format(path, sizeof path, "%s/" DB_FILE_NAME, data_dir);
+    return db_open_file(path, access, &trouble, error);
+}
+
+struct db *db_in_memory(void)
+{
     struct db *db = memory_new(1, sizeof *db);
-    db->access = access;
-    text_format(db->path, sizeof db->path, "%s/" DB_FILE_NAME, data_dir);
-    if (prepare_connection(db, error))
-        return db;
-    db_close(db);
-    return NULL;
+    db->access = DB_WRITE;
+    text_copy(db->path, sizeof db->path, ":memory:");
+    /* Only memory can be lacking, which is the end here as in core/memory.h. */
+    if (sqlite3_open_v2(db->path, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL))
+        abort();
+    sql_script(db, "PRAGMA page_size = 1024; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY");
+    schema_migrate(db);
+    return db;
+}
+
+void db_leave_untouched(struct db *db, bool untouched)
+{
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, (int)untouched, NULL);
 }
 
 void db_close(struct db *db)
 {
     if (!db)
         return;
+    if (db->damaged && db_log_bytes(db) > 0)
+        db_leave_untouched(db, true);
     for (size_t i = 0; i < db->prepared_count; i++)
         sqlite3_finalize(db->prepared[i].statement);
     sqlite3_close(db->handle);
@@ -142,114 +209,40 @@ enum db_trouble db_trouble(const struct db *db)
     return db->trouble;
 }
 
+bool db_is_damaged(const struct db *db)
+{
+    return db->damaged;
+}
+
 int64_t db_size_bytes(const struct db *db)
 {
-    char log_path[PATH_MAX];
-    struct stat status;
-    text_format(log_path, sizeof log_path, "%s-wal", db->path);
-    int64_t size = stat(db->path, &status) == 0 ? status.st_size : 0;
-    return size + (stat(log_path, &status) == 0 ? status.st_size : 0);
+    return db_file_bytes(db->path, "") + db_log_bytes(db);
 }
 
-static sqlite3_stmt *prepare(struct db *db, const char *text)
+int64_t db_log_bytes(const struct db *db)
 {
-    for (size_t i = 0; i < db->prepared_count; i++)
-        if (db->prepared[i].text == text)
-            return db->prepared[i].statement;
-    sqlite3_stmt *statement;
-    if (!check(db,
-               sqlite3_prepare_v3(db->handle, text, -1, SQLITE_PREPARE_PERSISTENT, &statement, 0)))
-        return NULL;
-    db->prepared = memory_resize(db->prepared, db->prepared_count + 1, sizeof *db->prepared);
-    db->prepared[db->prepared_count++] = (struct prepared){text, statement};
-    return statement;
+    return db_file_bytes(db->path, DB_LOG_SUFFIX);
 }
 
-static int bind_value(sqlite3_stmt *statement, int place, const struct sql_value *value)
+bool db_empty_log(struct db *db, int patience_ms)
 {
-    switch (value->type) {
-    case SQLITE_INTEGER:
-        return sqlite3_bind_int64(statement, place, value->integer);
-    case SQLITE_FLOAT:
-        return sqlite3_bind_double(statement, place, value->real);
-    case SQLITE_TEXT:
-        return sqlite3_bind_text(statement, place, value->bytes, -1, SQLITE_STATIC);
-    default:
-        return sqlite3_bind_blob64(statement, place, value->bytes, value->size, SQLITE_STATIC);
-    }
+    sqlite3_busy_timeout(db->handle, patience_ms);
+    int code = sqlite3_wal_checkpoint_v2(db->handle, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    sqlite3_busy_timeout(db->handle, BUSY_TIMEOUT_MS);
+    return code == SQLITE_OK;
 }
 
-struct rows sql_query(struct db *db, const char *text, const struct sql_value *values, size_t count)
+void db_set_occasion(struct db *db, struct occasion occasion)
 {
-    struct rows rows = {db, db->trouble == DB_FINE ? prepare(db, text) : NULL};
-    for (size_t i = 0; rows.statement && i < count; i++)
-        check(db, bind_value(rows.statement, (int)i + 1, &values[i]));
-    return rows;
+    db->occasion = occasion;
 }
 
-bool sql_next(struct rows *rows)
+int64_t db_now_us(const struct db *db)
 {
-    if (rows->db->trouble != DB_FINE)
-        return false;
-    int code = sqlite3_step(rows->statement);
-    return check(rows->db, code) && code == SQLITE_ROW;
+    return db->occasion.time_us ? db->occasion.time_us : timestamp_now();
 }
 
-void sql_done(struct rows *rows)
+bool db_is_rerun(const struct db *db)
 {
-    if (!rows->statement)
-        return;
-    check(rows->db, sqlite3_reset(rows->statement));
-    sqlite3_clear_bindings(rows->statement);
-}
-
-int sql_run(struct db *db, const char *text, const struct sql_value *values, size_t count)
-{
-    AUTO_ROWS rows = sql_query(db, text, values, count);
-    while (sql_next(&rows))
-        continue;
-    return db->trouble == DB_FINE ? sqlite3_changes(db->handle) : 0;
-}
-
-int64_t sql_integer(struct db *db, const char *text, const struct sql_value *values, size_t count)
-{
-    AUTO_ROWS rows = sql_query(db, text, values, count);
-    return sql_next(&rows) ? sql_int(&rows, 0) : 0;
-}
-
-void sql_script(struct db *db, const char *text)
-{
-    if (db->trouble == DB_FINE)
-        check(db, sqlite3_exec(db->handle, text, NULL, NULL, NULL));
-}
-
-int64_t sql_int(const struct rows *rows, int column)
-{
-    return sqlite3_column_int64(rows->statement, column);
-}
-
-double sql_real(const struct rows *rows, int column)
-{
-    return sqlite3_column_double(rows->statement, column);
-}
-
-const char *sql_text(const struct rows *rows, int column)
-{
-    const unsigned char *text = sqlite3_column_text(rows->statement, column);
-    return text ? (const char *)text : "";
-}
-
-const uint8_t *sql_blob(const struct rows *rows, int column, size_t *size)
-{
-    const uint8_t *bytes = sqlite3_column_blob(rows->statement, column);
-    *size = (size_t)sqlite3_column_bytes(rows->statement, column);
-    return bytes;
-}
-
-int sql_name(const struct rows *rows, int column, const char *const *names, size_t count)
-{
-    int index = text_index(sql_text(rows, column), names, count);
-    if (index < 0)
-        sql_fail(rows->db, "a stored row holds a name that this release does not know");
-    return MAX(index, 0);
+    return db->occasion.rerun;
 }

@@ -178,8 +178,20 @@ static const char format_2[] =
 static const char *const migrations[] = {format_1, format_2};
 static const int64_t format_today = COUNT_OF(migrations);
 
+#define NEWER "it was written by a newer release of Pacegate; install that release again"
+
 void schema_check(struct db *db, enum db_access access)
 {
+    /* From the header alone, since what a newer release wrote may look like damage to this one.
+     * The setting makes SQLite bear with a file that is cut short, or whose schema is malformed. */
+    sql_script(db, "PRAGMA writable_schema = ON");
+    if (SQL_INTEGER(db, "PRAGMA application_id") == APPLICATION_ID &&
+        SQL_INTEGER(db, "PRAGMA user_version") > format_today)
+        sql_fail(db, NEWER);
+    if (access == DB_SALVAGE)
+        return;
+    sql_script(db, "PRAGMA writable_schema = RESET");
+
     /* One statement, so that another program creating the file is seen whole or not at all. */
     AUTO_ROWS rows = SQL_QUERY(db, "SELECT user_version, application_id,"
                                    " (SELECT count(*) FROM sqlite_schema)"
@@ -191,9 +203,14 @@ void schema_check(struct db *db, enum db_access access)
     if (!empty && (sql_int(&rows, 1) != APPLICATION_ID || format < 1))
         sql_fail(db, "this is not a Pacegate database");
     else if (format > format_today)
-        sql_fail(db, "it was written by a newer release of Pacegate; install that release again");
+        sql_fail(db, NEWER);
     else if (format < format_today && access == DB_READ)
         sql_fail(db, "it is in an older format; start pacegated to bring it up to date");
+}
+
+bool schema_is_behind(struct db *db)
+{
+    return SQL_INTEGER(db, "PRAGMA user_version") < format_today;
 }
 
 void schema_migrate(struct db *db)

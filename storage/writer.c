@@ -1,75 +1,24 @@
 #include "storage/writer.h"
 
-#include <errno.h>
-#include <pthread.h>
-#include <stdalign.h>
 #include <string.h>
 
 #include "core/log.h"
 #include "core/memory.h"
+#include "core/timestamp.h"
+#include "storage/alerts.h"
+#include "storage/writer_state.h"
 
-/* Holds over an hour of two channels at 500 Hz. */
-#define BULK_LIMIT_BYTES ((size_t)16 << 20)
-/* The rest holds some eight thousand alerts. */
-#define QUEUE_LIMIT_BYTES ((size_t)20 << 20)
 #define RETRY_S 1
-/* How long writer_call waits for its turn. */
-#define CALL_TIMEOUT_S 10
+/* Of a transaction after a failure, so that a try costs little, and a little room is of use. */
+#define BACKLOG_BATCH_BYTES ((size_t)128 << 10)
 
-struct caller {
-    void *argument;
-    struct error *error;
-    bool finished, committed;
-};
-
-struct job {
-    struct job *next;
-    writer_job *run;
-    struct caller *caller; /* NULL for a submitted job */
-    uint64_t number;       /* of a submitted job */
-    size_t size;
-    alignas(max_align_t) unsigned char argument[];
-};
-
-struct writer {
-    struct db *db;
-    void (*committed)(void *);
-    void *context;
-    pthread_t thread;
-
-    pthread_mutex_t lock; /* guards the rest */
-    pthread_cond_t work, finished;
-    struct job *first, **last;
-    bool woken, stopping;
-    uint64_t submitted, stored; /* the last job's number in each state */
-    struct writer_health health;
-};
-
-static struct timespec in_seconds(int seconds)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    time.tv_sec += seconds;
-    return time;
-}
-
-static void enqueue(struct writer *writer, struct job *job)
-{
-    job->number = job->caller ? 0 : ++writer->submitted;
-    *writer->last = job;
-    writer->last = &job->next;
-    writer->health.queued_bytes += job->size;
-}
-
-/* `failure` is NULL when the job was committed. */
-static void finish(struct writer *writer, struct job *job, const struct error *failure)
+void writer_finish(struct writer *writer, struct job *job, const struct error *failure)
 {
     if (job->caller) {
         job->caller->finished = true;
         job->caller->committed = !failure;
         if (failure)
             *job->caller->error = *failure;
-        pthread_cond_broadcast(&writer->finished);
     }
     if (!failure)
         writer->stored = MAX(writer->stored, job->number);
@@ -77,37 +26,91 @@ static void finish(struct writer *writer, struct job *job, const struct error *f
     free(job);
 }
 
-/* `culprit` becomes the job that is itself at fault, if one is. */
-static bool run_batch(struct db *db, struct job *batch, struct job **culprit, struct error *error)
+/* One transaction, over the first jobs of a list. */
+struct attempt {
+    size_t most_bytes;
+    struct job *untried; /* the first that it did not reach */
+    struct job *culprit; /* one that is itself at fault */
+    struct commit commit;
+    bool committed;
+    struct error error;
+};
+
+static void run_job(struct db *db, struct job *job, struct attempt *attempt)
 {
+    db_set_occasion(db, job->occasion);
+    job->run(db, job->caller ? job->caller->argument : job->argument);
+    db_set_occasion(db, (struct occasion){0});
+    job->occasion.rerun = true;
+    if (db_trouble(db) == DB_TROUBLE_WORK)
+        attempt->culprit = job;
+    attempt->commit.last_job = MAX(attempt->commit.last_job, job->number);
+    attempt->commit.essential |= job->caller || job->occasion.time_us;
+}
+
+static void run_batch(struct writer *writer, struct job *job, struct attempt *attempt)
+{
+    struct db *db = writer->custody ? custody_db(writer->custody, &attempt->error) : writer->db;
+    if (!db)
+        return;
     db_begin(db);
-    for (struct job *job = batch; job && db_trouble(db) == DB_FINE; job = job->next) {
-        job->run(db, job->caller ? job->caller->argument : job->argument);
-        if (db_trouble(db) == DB_TROUBLE_WORK)
-            *culprit = job;
+    for (size_t bytes = 0; job && bytes < attempt->most_bytes && db_trouble(db) == DB_FINE;
+         job = job->next) {
+        run_job(db, job, attempt);
+        bytes += job->size;
     }
-    return db_end(db, error);
+    attempt->untried = job;
+    attempt->commit.caught_up &= !job;
+    attempt->committed = db_end(db, &attempt->error);
+}
+
+/* Called and left with the lock held. */
+static void try_batch(struct writer *writer, struct job *batch, struct attempt *attempt)
+{
+    attempt->commit.last_job = writer->stored;
+    writer->busy_since_us = timestamp_monotonic();
+    pthread_mutex_unlock(&writer->lock);
+
+    run_batch(writer, batch, attempt);
+    if (attempt->committed) {
+        writer->committed(writer->context);
+        if (writer->custody)
+            custody_committed(writer->custody, attempt->commit);
+    } else if (attempt->culprit) {
+        log_error("a record could not be stored and was dropped: %s", attempt->error.message);
+    } else if (writer->custody) {
+        custody_failed(writer->custody);
+    }
+
+    pthread_mutex_lock(&writer->lock);
+    writer->busy_since_us = 0;
 }
 
 /* Finishes the jobs whose fate is known, and puts the others back at the head of the queue. */
-static void settle(struct writer *writer, struct job *batch, const struct job *culprit,
-                   const struct error *failure)
+static void settle(struct writer *writer, struct job *batch, const struct attempt *attempt)
 {
     struct job *kept = NULL, **kept_last = &kept;
+    bool tried = true;
     for (struct job *job = batch, *next; job; job = next) {
         next = job->next;
-        if (!failure || job == culprit || (job->caller && !culprit)) {
-            finish(writer, job, failure);
+        tried = tried && job != attempt->untried;
+        if (attempt->committed ? tried
+            : attempt->culprit ? job == attempt->culprit
+                               : !!job->caller) {
+            writer_finish(writer, job, attempt->committed ? NULL : &attempt->error);
         } else {
             *kept_last = job;
             kept_last = &job->next;
         }
     }
+    if (!attempt->culprit)
+        writer->backlog = kept != NULL;
+    writer->woken = writer->woken || attempt->culprit || (kept && attempt->committed);
     if (kept && !writer->first)
         writer->last = kept_last;
     *kept_last = writer->first;
     writer->first = kept;
-    writer->woken = writer->woken || culprit;
+    pthread_cond_broadcast(&writer->finished);
 }
 
 static void note_health(struct writer *writer, const struct error *failure)
@@ -120,25 +123,25 @@ static void note_health(struct writer *writer, const struct error *failure)
     writer->health.error = failure ? *failure : (struct error){0};
 }
 
-/* Called and left with the lock held. */
 static void commit_queue(struct writer *writer)
 {
-    struct job *batch = writer->first, *culprit = NULL;
-    struct error error;
+    struct job *batch = writer->first;
+    struct attempt attempt = {.most_bytes = writer->backlog ? BACKLOG_BATCH_BYTES : SIZE_MAX,
+                              .commit.caught_up = true};
     writer->first = NULL;
     writer->last = &writer->first;
-    pthread_mutex_unlock(&writer->lock);
+    try_batch(writer, batch, &attempt);
+    if (!attempt.culprit)
+        note_health(writer, attempt.committed ? NULL : &attempt.error);
+    settle(writer, batch, &attempt);
+}
 
-    bool committed = run_batch(writer->db, batch, &culprit, &error);
-    if (committed)
-        writer->committed(writer->context);
-    if (culprit)
-        log_error("a record could not be stored and was dropped: %s", error.message);
-
-    pthread_mutex_lock(&writer->lock);
-    if (!culprit)
-        note_health(writer, committed ? NULL : &error);
-    settle(writer, batch, culprit, committed ? NULL : &error);
+/* Its success says nothing of the disk, since it may have written nothing. */
+static void try_relief(struct writer *writer)
+{
+    AUTO_FREE struct job *job = writer->relief;
+    writer->relief = NULL;
+    try_batch(writer, job, &(struct attempt){.most_bytes = SIZE_MAX});
 }
 
 static void *write_until_stopped(void *context)
@@ -156,6 +159,8 @@ static void *write_until_stopped(void *context)
             pthread_cond_wait(&writer->work, &writer->lock);
         last_try = writer->stopping;
         writer->woken = false;
+        if (writer->relief)
+            try_relief(writer);
         if (writer->first)
             commit_queue(writer);
     }
@@ -163,24 +168,53 @@ static void *write_until_stopped(void *context)
     return NULL;
 }
 
-struct writer *writer_start(struct db *db, void (*committed)(void *), void *context,
-                            struct error *error)
+static void release(struct writer *writer)
 {
-    struct writer *writer = memory_new(1, sizeof *writer);
-    *writer = (struct writer){.db = db,
-                              .committed = committed,
-                              .context = context,
-                              .lock = PTHREAD_MUTEX_INITIALIZER,
-                              .work = PTHREAD_COND_INITIALIZER,
-                              .finished = PTHREAD_COND_INITIALIZER,
-                              .last = &writer->first};
+    if (writer->custody)
+        custody_free(writer->custody);
+    db_close(writer->db);
+    free(writer->relief);
+    free(writer);
+}
+
+static struct writer *start(struct writer parts, struct error *error)
+{
+    struct writer *writer = memory_copy(&parts, sizeof parts);
+    writer->last = &writer->first;
+    pthread_mutex_init(&writer->lock, NULL);
+    pthread_cond_init(&writer->work, NULL);
+    pthread_cond_init(&writer->finished, NULL);
     int code = pthread_create(&writer->thread, NULL, write_until_stopped, writer);
     if (code == 0)
         return writer;
     error_format(error, "cannot start the database's thread: %s", strerror(code));
-    db_close(db);
-    free(writer);
+    release(writer);
     return NULL;
+}
+
+struct writer *writer_start(struct db *db, void (*committed)(void *), void *context,
+                            struct error *error)
+{
+    return start((struct writer){.db = db, .committed = committed, .context = context}, error);
+}
+
+static void skip_revisions(struct db *db, void *count)
+{
+    alerts_skip_revisions(db, *(int64_t *)count);
+}
+
+struct writer *writer_start_guarded(struct custody *custody, struct standin *standin,
+                                    void (*committed)(void *), void *context, struct error *error)
+{
+    int64_t owed = custody_revisions_owed(custody);
+    struct writer *writer = start(
+        (struct writer){
+            .custody = custody, .standin = standin, .committed = committed, .context = context},
+        error);
+    /* The queue is empty, so it fits. */
+    if (writer && owed > 0 && writer_submit(writer, JOB_ALERT, skip_revisions, &owed, sizeof owed))
+        log_warning("the last run may have sent alerts that it could not store");
+    return writer;
 }
 
 bool writer_stop(struct writer *writer, struct error *error)
@@ -199,105 +233,6 @@ bool writer_stop(struct writer *writer, struct error *error)
         next = job->next;
         free(job);
     }
-    db_close(writer->db);
-    free(writer);
-    return stored;
-}
-
-static struct job *job_new(writer_job *run, size_t argument_size)
-{
-    struct job *job = memory_new(1, sizeof *job + argument_size);
-    job->run = run;
-    job->size = sizeof *job + argument_size;
-    return job;
-}
-
-bool writer_submit(struct writer *writer, enum job_weight weight, writer_job *job,
-                   const void *argument, size_t size)
-{
-    struct job *entry = job_new(job, size);
-    if (size > 0)
-        memcpy(entry->argument, argument, size);
-    pthread_mutex_lock(&writer->lock);
-    bool fits = writer->health.queued_bytes + entry->size <=
-                (weight == JOB_BULK ? BULK_LIMIT_BYTES : QUEUE_LIMIT_BYTES);
-    if (fits)
-        enqueue(writer, entry);
-    pthread_mutex_unlock(&writer->lock);
-    if (!fits)
-        free(entry);
-    return fits;
-}
-
-static void wake_locked(struct writer *writer)
-{
-    if (writer->first && !writer->woken) {
-        writer->woken = true;
-        pthread_cond_signal(&writer->work);
-    }
-}
-
-void writer_wake(struct writer *writer)
-{
-    pthread_mutex_lock(&writer->lock);
-    wake_locked(writer);
-    pthread_mutex_unlock(&writer->lock);
-}
-
-/* Takes the caller's job back, if it has not begun. */
-static void withdraw(struct writer *writer, const struct caller *caller)
-{
-    for (struct job **link = &writer->first; *link; link = &(*link)->next) {
-        struct job *job = *link;
-        if (job->caller == caller) {
-            *link = job->next;
-            if (!*link)
-                writer->last = link;
-            finish(writer, job, &(struct error){"the disk is not answering"});
-            return;
-        }
-    }
-}
-
-bool writer_call(struct writer *writer, writer_job *job, void *argument, struct error *error)
-{
-    struct caller caller = {.argument = argument, .error = error};
-    struct job *entry = job_new(job, 0);
-    entry->caller = &caller;
-    pthread_mutex_lock(&writer->lock);
-    enqueue(writer, entry);
-    wake_locked(writer);
-    for (struct timespec limit = in_seconds(CALL_TIMEOUT_S); !caller.finished;) {
-        if (pthread_cond_clockwait(&writer->finished, &writer->lock, CLOCK_MONOTONIC, &limit) ==
-            ETIMEDOUT) {
-            withdraw(writer, &caller);
-            limit = in_seconds(CALL_TIMEOUT_S);
-        }
-    }
-    pthread_mutex_unlock(&writer->lock);
-    return caller.committed;
-}
-
-struct writer_health writer_health(struct writer *writer)
-{
-    pthread_mutex_lock(&writer->lock);
-    struct writer_health health = writer->health;
-    pthread_mutex_unlock(&writer->lock);
-    return health;
-}
-
-uint64_t writer_ticket(struct writer *writer)
-{
-    pthread_mutex_lock(&writer->lock);
-    uint64_t ticket = writer->submitted;
-    pthread_mutex_unlock(&writer->lock);
-    return ticket;
-}
-
-bool writer_has_stored(struct writer *writer, uint64_t ticket)
-{
-    pthread_mutex_lock(&writer->lock);
-    bool stored = writer->stored >= ticket;
-    pthread_mutex_unlock(&writer->lock);
+    release(writer);
     return stored;
 }

@@ -2,6 +2,9 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "daemon/cli/data_owner.h"
@@ -25,4 +28,19 @@ struct db *database_open(const struct config *config, enum db_access access, str
         return NULL;
     return data_owner_become(config->data_dir, error) ? db_open(config->data_dir, access, error)
                                                       : NULL;
+}
+
+struct db *database_inspect(const struct config *config, struct error *error)
+{
+    struct stat status;
+    bool borrowing = geteuid() == 0 && stat(config->data_dir, &status) == 0;
+    if (borrowing && seteuid(status.st_uid) != 0) {
+        error_format(error, "cannot become the owner of %s: %s", config->data_dir, strerror(errno));
+        return NULL;
+    }
+    struct db *db = db_open(config->data_dir, DB_INSPECT, error);
+    /* Root may always become itself again. */
+    if (borrowing && seteuid(0) != 0)
+        abort();
+    return db;
 }

@@ -14,3 +14,6 @@ bool database_absent(const struct config *config);
  * good: even reading makes files there, which the daemon must be able to open. */
 struct db *database_open(const struct config *config, enum db_access access,
                          struct error *error) MUST_USE;
+
+/* Opens it with DB_INSPECT as its owner, but goes on as the user who runs the command. */
+struct db *database_inspect(const struct config *config, struct error *error) MUST_USE;

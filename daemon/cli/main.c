@@ -10,10 +10,10 @@
 #include "daemon/cli/command.h"
 
 static const struct command *const commands[] = {
-    &status_command,  &devices_command,     &alerts_command,  &ack_command,
-    &snooze_command,  &interrogate_command, &program_command, &record_command,
-    &token_command,   &account_command,     &key_command,     &scan_command,
-    &analyze_command, &import_command,      &export_command,  &fleet_command,
+    &status_command,      &devices_command, &alerts_command,  &ack_command,    &snooze_command,
+    &interrogate_command, &program_command, &record_command,  &token_command,  &account_command,
+    &key_command,         &scan_command,    &analyze_command, &import_command, &export_command,
+    &fleet_command,       &backup_command,  &restore_command,
 };
 
 static int print_help(FILE *to, int status)

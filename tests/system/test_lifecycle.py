@@ -74,15 +74,6 @@ def test_a_restart_gets_its_address_back_at_once(gateway):
     assert gateway.get("status")["listen"].endswith(address)
 
 
-def test_a_damaged_database_is_refused_and_left_as_it_is(gateway):
-    gateway.start().stop()
-    [database] = gateway.data_dir.glob("*.db")
-    database.write_bytes(b"no database" * 1000)
-    done = run_daemon(gateway)
-    assert done.returncode == 1 and database.name in done.stderr
-    assert database.read_bytes() == b"no database" * 1000
-
-
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT], ids=lambda how: how.name)
 def test_a_stop_flushes_everything(gateway, chest, how):
     sent = sinus(20) + beat(4) + sinus(4)

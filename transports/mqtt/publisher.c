@@ -16,7 +16,7 @@
 #define POLL_MS 1000
 #define STOP_GRACE_US (2 * US_PER_S)
 #define STOP_POLL_NS 10000000
-/* The tag of a status message; the outbox's ids are above it. */
+/* The tag of a status message; no message of the outbox has this id. */
 #define NOT_FROM_OUTBOX 0
 #define SESSION_ID_BYTES 8
 

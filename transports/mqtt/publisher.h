@@ -9,7 +9,8 @@ struct publisher;
 /* Called on the publisher's thread. */
 struct publisher_source {
     void *context;
-    /* Hands `send` up to `limit` waiting messages with ids above `after`, in order. */
+    /* Hands `send` up to `limit` waiting messages, in order. `after` is the id of the last that
+     * this connection has sent; or 0, which is no message's id. */
     void (*read)(void *context, int64_t after, size_t limit,
                  void (*send)(void *, int64_t id, const char *topic, const char *payload),
                  void *send_context);

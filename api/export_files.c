@@ -25,9 +25,11 @@
 static const enum measurement_kind vital_kinds[] = {MEASURED_HEART_RATE_BPM, MEASURED_PULSE_BPM,
                                                     MEASURED_SPO2_PERCENT};
 
-static atomic_int under_way;
+/* The control socket's are counted apart, so that no client can keep the command from exporting. */
+static atomic_int under_way, under_way_locally;
 
 struct transfer {
+    atomic_int *among;
     struct export_signal signal;
     struct checkup *checkup;
     struct measurement *vitals;
@@ -72,8 +74,8 @@ static void free_transfer(void *state)
     free(transfer->vitals);
     free(transfer->source.state);
     free(transfer->part);
+    --*transfer->among;
     free(transfer);
-    under_way--;
 }
 
 static void name_subjects(struct excerpt *excerpt, struct call *call)
@@ -89,7 +91,8 @@ static void reply_streamed(struct call *call, struct span range,
                            bool (*prepare)(struct transfer *, struct call *, struct span))
 {
     struct transfer *transfer = memory_new(1, sizeof *transfer);
-    if (++under_way > EXPORTS_AT_ONCE) {
+    transfer->among = call->request->identity ? &under_way_locally : &under_way;
+    if (++*transfer->among > EXPORTS_AT_ONCE) {
         reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE,
                       "%d exports are being sent already; try again", EXPORTS_AT_ONCE);
     } else if (prepare(transfer, call, range)) {

@@ -2,9 +2,13 @@
 """Follows a gateway's alerts over REST, and goes on where it left off.
 
     PACEGATE_TOKEN=... poller.py http://127.0.0.1:8470 CURSOR_FILE
+
+For https://, SSL_CERT_FILE may name the authority to trust, and PACEGATE_CERT_FILE and
+PACEGATE_KEY_FILE a client certificate and its key.
 """
 import json
 import os
+import ssl
 import sys
 import time
 from http.client import HTTPException
@@ -17,6 +21,10 @@ from urllib.request import Request, urlopen
 WAIT_S = 25
 RETRY_S = 2
 
+TLS = ssl.create_default_context()
+if "PACEGATE_CERT_FILE" in os.environ:
+    TLS.load_cert_chain(os.environ["PACEGATE_CERT_FILE"], os.environ.get("PACEGATE_KEY_FILE"))
+
 
 def handle(alert: dict[str, Any]) -> None:
     """Put your own code here. A revision may come twice: keep the highest of each id."""
@@ -26,7 +34,7 @@ def handle(alert: dict[str, Any]) -> None:
 def get(url: str, route: str, **query: str | int) -> Any:
     request = Request(f"{url}/api/v1/{route}?{urlencode(query)}",
                       headers={"Authorization": f"Bearer {os.environ['PACEGATE_TOKEN']}"})
-    with urlopen(request, timeout=2 * WAIT_S) as response:
+    with urlopen(request, timeout=2 * WAIT_S, context=TLS) as response:
         return json.load(response)
 
 

@@ -28,14 +28,18 @@ NOT_YET = (exceptions.NoSuchElementException, exceptions.StaleElementReferenceEx
            exceptions.ElementNotInteractableException, exceptions.ElementClickInterceptedException)
 
 
-def start_chromium():
+def start_chromium(home=None, preferences=None):
+    """`home` is where it looks for .pki/nssdb, which holds its certificates."""
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     # Chromium refuses to start its sandbox as root.
     for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    options.add_experimental_option("prefs", preferences or {})
+    service = Service(shutil.which("chromedriver"),
+                      env={**os.environ, "HOME": str(home)} if home else None)
+    return webdriver.Chrome(service=service, options=options)
 
 
 class Browser:

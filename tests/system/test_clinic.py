@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 from broker import reserve_port
+from certificates import Authority
 from ecg import beat, sinus
 from waiting import matching, wait_for
 from wfdb_files import ROOT, TIMEOUT_S
@@ -51,6 +52,18 @@ def pause(gateway, chest):
     count = len(resolved())
     chest.send(sinus(20) + beat(4) + sinus(20))
     return wait_for(lambda: resolved()[count:], "a pause")[0]
+
+
+def test_the_poller_shows_its_certificate(gateway, chest, example, tmp_path):
+    authority = Authority(tmp_path / "authority")
+    client = authority.client()
+    gateway.settings["api"].update(authority.server().settings(), client_ca_file=authority.ca_file)
+    gateway.tls = authority.context(client)
+    gateway.start()
+    with example.running("poller.py", f"https://{gateway.address}", tmp_path / "cursor",
+                         PACEGATE_TOKEN=gateway.token("viewer"), SSL_CERT_FILE=authority.ca_file,
+                         PACEGATE_CERT_FILE=client.cert_file, PACEGATE_KEY_FILE=client.key_file):
+        example.wait_alert(pause(gateway, chest))
 
 
 def test_the_poller_misses_nothing(gateway, chest, example, tmp_path):

@@ -143,6 +143,7 @@ def test_slow_clients_hold_no_reader_and_are_limited(gateway, chest):
         return stalled[-1].status == 503
     wait_for(refused, "an export too many")
     assert gateway.get("devices/chest")["id"] == "chest"
+    assert gateway.cli("export", "chest", "--format", "wfdb", "-o", "/dev/null").returncode == 0
     for each in stalled:
         each.close()
     wait_for(lambda: gateway.request("GET", ROUTE, format="wfdb").status == 200, "room again")

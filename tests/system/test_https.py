@@ -1,11 +1,13 @@
 """The API over TLS: client certificates, renewal, and what is said of bad files."""
 import http.client
 import ssl
+import subprocess
 from datetime import datetime, timezone
 
 import pytest
 from cryptography import x509
 
+from browser import Browser, start_chromium
 from certificates import EXPIRED, NOT_YET_VALID, Authority
 from ecg import sinus
 from event_stream import EventStream
@@ -114,8 +116,9 @@ def spoil(authority, fault):
         source = other.key_file if fault == "does not match" else other.cert_file
         issued.key_file.write_bytes(source.read_bytes())
         return issued.key_file
-    issued.cert_file.write_bytes({"no certificate": b"", "damaged": pem[:200].encode(),
-                                  "not PEM": ssl.PEM_cert_to_DER_cert(pem)}.get(fault, pem.encode()))
+    contents = {"no certificate": b"", "damaged": pem[:200].encode(),
+                "not PEM": ssl.PEM_cert_to_DER_cert(pem)}
+    issued.cert_file.write_bytes(contents.get(fault, pem.encode()))
     return issued.cert_file
 
 
@@ -183,11 +186,34 @@ def test_a_reload_that_asks_more_of_clients_ends_their_connections(gateway, tmp_
     assert answers(gateway.connect()) and not answers(nameless)
 
 
-def test_the_dashboard_works_over_https(gateway, authority, chest, browser):
+def install(home, authority, client):
+    """As docs/security.md tells a person to."""
+    store, bundle = home / ".pki/nssdb", home / "client.p12"
+    store.mkdir(parents=True)
+    for command in [
+            ["openssl", "pkcs12", "-export", "-in", client.cert_file, "-inkey", client.key_file,
+             "-out", bundle, "-passout", "pass:"],
+            ["certutil", "-d", f"sql:{store}", "-N", "--empty-password"],
+            ["certutil", "-d", f"sql:{store}", "-A", "-n", "ca", "-t", "C,,", "-i",
+             authority.ca_file],
+            ["pk12util", "-d", f"sql:{store}", "-i", bundle, "-W", ""]]:
+        subprocess.run(command, check=True, capture_output=True, timeout=TIMEOUT_S)
+
+
+def test_the_dashboard_works_with_a_client_certificate(gateway, authority, chest, tmp_path):
+    require_clients(gateway, authority)
+    install(tmp_path, authority, authority.client("ana"))
     gateway.start()
-    browser.driver.execute_cdp_cmd("Security.setIgnoreCertificateErrors", {"ignore": True})
-    browser.open("alerts")
-    browser.wait_text("No alert is open")
-    chest.send(sinus(5))
-    gateway.symptom("chest")
-    browser.wait_text("Symptom")
+    # In place of the person who picks the certificate.
+    pick = {f"https://{gateway.address},*": {"setting": {"filters": [{}]}}}
+    with start_chromium(tmp_path, {
+            "profile.content_settings.exceptions.auto_select_certificate": pick}) as driver:
+        browser = Browser(driver, gateway, tmp_path / "downloads")
+        browser.open("alerts")
+        browser.wait_text("No alert is open")
+        authority.server()
+        gateway.reload()
+        chest.send(sinus(5))
+        gateway.symptom("chest")
+        browser.wait_text("Symptom")
+        browser.close()

@@ -3,13 +3,16 @@ import http.client
 import json
 import select
 import socket
+import sqlite3
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 
 import pytest
 
 from certificates import Authority
+from ecg import sinus
 from event_stream import EventStream
+from gateway import BEGINNING
 from waiting import wait_for
 from wfdb_files import TIMEOUT_S
 
@@ -94,10 +97,32 @@ def test_json_may_be_nested_only_so_deep(gateway):
         assert reply.status == 400 and ("at most 16 deep" in reply.body["detail"]) == (depth > 16)
 
 
+def test_a_range_that_holds_too_much_is_refused(gateway, chest):
+    gateway.start()
+    chest.send(sinus(70))
+    gateway.wait_samples("chest", len(sinus(70)))
+    gateway.stop()
+    with closing(sqlite3.connect(gateway.data_dir / "pacegate.db")) as db, db:
+        db.execute("""
+            WITH RECURSIVE hours(n) AS (SELECT 2 UNION SELECT n + 1 FROM hours WHERE n < 400)
+            INSERT INTO blocks SELECT NULL, channel_id, start_us + n * 3600000000,
+                end_us + n * 3600000000, count, rate_hz, uv_per_count, baseline, least, most,
+                data, 0
+            FROM hours, (SELECT * FROM blocks ORDER BY count DESC LIMIT 1)""")
+        db.execute("DELETE FROM pieces")
+    gateway.start()
+    for route, query, limit in [("waveform", {}, 4_000_000),
+                                ("export", {"format": "csv"}, 64_000_000)]:
+        reply = gateway.request("GET", f"devices/chest/{route}", from_=BEGINNING, **query)
+        assert reply.status == 400 and f"more than {limit} samples" in reply.body["detail"]
+    assert gateway.waveform("chest", width=100)
+
+
 def test_a_malformed_post_is_answered(gateway, dial):
     gateway.start()
     post = b"POST /api/v1/session HTTP/1.1\r\nHost: x\r\n"
-    form = b"Content-Type: multipart/form-data; boundary=%s\r\nContent-Length: 9\r\n\r\n--\0\0\r\n--x"
+    form = (b"Content-Type: multipart/form-data; boundary=%s\r\n"
+            b"Content-Length: 9\r\n\r\n--\0\0\r\n--x")
     for rest in [form % b'"a\0b"', form % b"", form % (b"b" * 4000),
                  b"Content-Length: many\r\n\r\n", b"Transfer-Encoding: chunked\r\n\r\nxyz\r\n"]:
         assert answer(dial(post + rest))[0] == 400, rest

@@ -24,12 +24,12 @@ static void describe_gateway(void *context, json_t *status)
     pthread_mutex_lock(&gateway->lock);
     const struct roster *roster = gateway->roster;
     json_object_set_new(status, "tls", https_describe(&gateway->https));
-    json_object_update_new(status, json_pack("{so sI ss so s{si si}}", "started",
-                                             json_time(timestamp_now() - uptime_us), "uptime_s",
-                                             (json_int_t)(uptime_us / US_PER_S), "listen",
-                                             gateway->url, "mqtt", mqtt, "devices", "total",
-                                             roster ? (int)roster_count(roster) : 0, "receiving",
-                                             roster ? (int)roster_receiving(roster) : 0));
+    json_object_update_new(status,
+                           json_pack("{so sI ss so s{si si}}", "started",
+                                     json_time(timestamp_now() - uptime_us), "uptime_s",
+                                     (json_int_t)(uptime_us / US_PER_S), "listen", gateway->url,
+                                     "mqtt", mqtt, "devices", "total", (int)roster_count(roster),
+                                     "receiving", (int)roster_receiving(roster)));
     json_object_set_new(status, "clock",
                         clock_watch_json(&gateway->clock, &gateway->config->clock));
     json_object_set_new(status, "retention", sweeper_json(&gateway->sweeper));

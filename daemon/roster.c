@@ -117,7 +117,7 @@ void roster_clock_set(struct roster *roster, int64_t step_us)
 
 struct device *roster_find(const struct roster *roster, const char *id)
 {
-    for (size_t i = 0; i < roster->count; i++)
+    for (size_t i = 0; i < roster_count(roster); i++)
         if (strcmp(device_id(roster->devices[i]), id) == 0)
             return roster->devices[i];
     return NULL;
@@ -125,13 +125,13 @@ struct device *roster_find(const struct roster *roster, const char *id)
 
 size_t roster_count(const struct roster *roster)
 {
-    return roster->count;
+    return roster ? roster->count : 0;
 }
 
 size_t roster_receiving(const struct roster *roster)
 {
     size_t receiving = 0;
-    for (size_t i = 0; i < roster->count; i++)
+    for (size_t i = 0; i < roster_count(roster); i++)
         receiving += device_is_receiving(roster->devices[i]);
     return receiving;
 }

@@ -18,6 +18,8 @@ bool roster_apply(struct roster *roster, const struct config *config,
 /* Has each device submit what it has gathered, and time what follows afresh. */
 void roster_clock_set(struct roster *roster, int64_t step_us);
 
+/* These three take NULL for an empty roster, since the status is still sent during a stop. */
+
 /* NULL when there is none of that name. */
 struct device *roster_find(const struct roster *roster, const char *id);
 

@@ -73,6 +73,20 @@ def test_what_the_broker_never_confirmed_is_sent_again(gateway, chest, broker, s
     wait_all_delivered(gateway, afresh)
 
 
+def test_what_is_confirmed_during_a_stop_is_not_a_crash(gateway, chest, broker, subscriber):
+    """A confirmation renews the status, which asks after devices that are already closed."""
+    gateway.start()
+    subscriber.wait_status(online=True)
+    broker.process.send_signal(signal.SIGSTOP)
+    chest.send(pauses(10))
+    wait_resolved(gateway, 10)
+    gateway.process.terminate()
+    wait_for(lambda: not (gateway.data_dir / "control.sock").exists(), "the stop to begin")
+    broker.process.send_signal(signal.SIGCONT)
+    process, gateway.process = gateway.process, None
+    assert process.wait(TIMEOUT_S) == 0
+
+
 def test_no_more_than_16_messages_are_in_flight(gateway, chest, broker):
     broker.stop()
     gateway.start()

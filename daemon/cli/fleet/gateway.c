@@ -8,6 +8,10 @@
 /* One status may go astray, and the gateway may need a moment to reconnect. */
 #define PERIODS_ALLOWED 2
 #define SLACK_S 5
+/* A broker that is stopping publishes every will first. So a will counts only once the broker has
+ * outlived it, or else once the gateway has had time to come back to a restarted one. */
+#define WILL_HOLD_US US_PER_S
+#define RETURN_US (10 * US_PER_S)
 
 const char *const concern_names[] = {
     [CONCERN_NONE] = "ok",       [CONCERN_INFO] = "info",
@@ -155,13 +159,30 @@ static bool is_late_will(const struct fleet_gateway *gateway, const struct fleet
            strcmp(will->session, gateway->status.session) != 0;
 }
 
+void fleet_gateway_doubt_will(struct fleet_gateway *gateway)
+{
+    if (gateway->presence == PRESENCE_ONLINE && gateway->silence == SILENCE_OFFLINE)
+        gateway->deadline_us = gateway->will_us + RETURN_US;
+}
+
+static void take_will(struct fleet_gateway *gateway, bool retained, struct fleet_time now)
+{
+    if (gateway->presence != PRESENCE_ONLINE) {
+        set_presence(gateway, PRESENCE_SILENT, SILENCE_OFFLINE, 0);
+    } else if (gateway->silence != SILENCE_OFFLINE) {
+        gateway->will_us = now.listened_us;
+        set_presence(gateway, PRESENCE_ONLINE, SILENCE_OFFLINE,
+                     now.listened_us + (retained ? RETURN_US : WILL_HOLD_US));
+    }
+}
+
 void fleet_gateway_take_status(struct fleet_gateway *gateway, const struct fleet_status *status,
                                const struct fleet_listing *listing, bool retained,
                                struct fleet_time now)
 {
     if (!status->online) {
         if (retained || !is_late_will(gateway, status))
-            set_presence(gateway, PRESENCE_SILENT, SILENCE_OFFLINE, 0);
+            take_will(gateway, retained, now);
         return;
     }
     /* Each new subscription brings the retained status again, and that is no news. */

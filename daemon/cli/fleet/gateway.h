@@ -47,6 +47,7 @@ struct fleet_gateway {
     enum presence presence;
     enum silence silence;       /* why it is silent, or will be at its deadline */
     int64_t deadline_us;        /* in time listened */
+    int64_t will_us;            /* when its will came, in time listened */
     int64_t heard_us;           /* when it was last known to be online; or 0 */
     struct fleet_status status; /* the last in which it was online */
     /* Unresolved alerts that its status counts, but that are not among those below. */
@@ -69,6 +70,9 @@ void fleet_gateway_take_status(struct fleet_gateway *gateway, const struct fleet
  * pressing one, unless the list `may_grow` and is below its limit. */
 bool fleet_gateway_take_alert(struct fleet_gateway *gateway, const struct fleet_alert *alert,
                               bool may_grow);
+
+/* For when the broker is lost: a will that has only just come may be of its doing. */
+void fleet_gateway_doubt_will(struct fleet_gateway *gateway);
 
 /* Makes it silent if its deadline has come. */
 void fleet_gateway_judge(struct fleet_gateway *gateway, int64_t listened_us);

@@ -206,6 +206,8 @@ void fleet_listened(struct fleet *fleet, int64_t length_us)
 
 void fleet_cut_off(struct fleet *fleet)
 {
+    for (size_t i = 0; i < fleet->tally.gateways; i++)
+        fleet_gateway_doubt_will(fleet->gateways[i]);
     fleet->hearing = false;
 }
 

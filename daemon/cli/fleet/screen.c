@@ -23,6 +23,9 @@
 #define DRAW_PERIOD_US (500 * US_PER_MS)
 #define LINE_SIZE 1024
 #define LINES_EACH_MAX 4
+/* Where there is less room beside a gateway, its remarks go below it. */
+#define REMARK_COLUMNS_MIN 70
+#define FIXED_COLUMNS 39 /* of a row, without its id and remark */
 #define ROW_FORMAT "%-*s  %-13s  %-11s  %-7s  %s"
 
 static const char *const colours[CONCERN_COUNT] = {
@@ -100,24 +103,32 @@ static void put_wrapped(const char *style, const char *text)
         text = put_row(style, text);
 }
 
+static bool is_wide(int id_width)
+{
+    return screen.columns >= id_width + FIXED_COLUMNS + REMARK_COLUMNS_MIN;
+}
+
 static void draw_gateway(const struct fleet *fleet, const struct fleet_gateway *gateway,
                          int id_width)
 {
-    static struct remarks remarks;
+    struct remarks remarks;
     words_for_gateway(gateway, &remarks);
+    if (remarks.count > LINES_EACH_MAX) {
+        text_format(remarks.lines[LINES_EACH_MAX - 1].text, sizeof remarks.lines[0].text,
+                    "and %zu more", remarks.count - LINES_EACH_MAX + 1);
+        remarks.count = LINES_EACH_MAX;
+    }
     const char *colour = getenv("NO_COLOR") ? "" : colours[fleet_gateway_concern(gateway)];
+    const bool beside = is_wide(id_width) && remarks.count > 0;
     char line[LINE_SIZE];
     text_format(line, sizeof line, ROW_FORMAT, id_width, gateway->id,
                 words_for_concern(fleet, gateway),
                 words_for_last_heard(gateway, timestamp_now()).text,
-                words_for_devices(gateway).text, remarks.count ? remarks.lines[0].text : "");
+                words_for_devices(gateway).text, beside ? remarks.lines[0].text : "");
     put_row(colour, line);
-    const bool cut = remarks.count > LINES_EACH_MAX;
-    if (cut)
-        text_format(remarks.lines[LINES_EACH_MAX - 1].text, sizeof remarks.lines[0].text,
-                    "and %zu more", remarks.count - LINES_EACH_MAX + 1);
-    for (size_t i = 1; i < (cut ? LINES_EACH_MAX : remarks.count); i++) {
-        text_format(line, sizeof line, ROW_FORMAT, id_width, "", "", "", "", remarks.lines[i].text);
+    for (size_t i = beside; i < remarks.count; i++) {
+        text_format(line, sizeof line, "%*s%s", beside ? id_width + FIXED_COLUMNS : 2, "",
+                    remarks.lines[i].text);
         put_row(colour, line);
     }
 }
@@ -158,7 +169,7 @@ static void draw(struct fleet *fleet, const char *trouble, const json_t *notices
     char line[LINE_SIZE];
     draw_heading(fleet, ranked, trouble, notices);
     text_format(line, sizeof line, ROW_FORMAT, id_width, "GATEWAY", "CONCERN", "HEARD", "DEVICES",
-                "WHAT");
+                is_wide(id_width) ? "WHAT" : "");
     put_row(BOLD, line);
     for (screen.shown = 0; screen.first + screen.shown < count && screen.row < screen.rows;)
         draw_gateway(fleet, ranked[screen.first + screen.shown++], id_width);

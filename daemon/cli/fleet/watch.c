@@ -14,6 +14,8 @@
 #include "daemon/cli/fleet/state_file.h"
 
 #define NOTICES_MAX 4
+/* The longest that --once spends on a backlog, or on a broker that stays late. */
+#define PATIENCE_US (300 * US_PER_S)
 #define TEND_PERIOD_US US_PER_S
 /* Refused messages are all counted, but only one in this time is described. */
 #define REFUSAL_PERIOD_US (10 * US_PER_S)
@@ -148,6 +150,8 @@ static const char *trouble_of(const struct watch *watch, const struct receiver *
 static void listen_until_done(struct watch *watch, struct receiver *receiver)
 {
     const enum watch_mode mode = watch->plan->mode;
+    const int64_t wait_us = watch->plan->wait_s * US_PER_S;
+    const int64_t limit_us = timestamp_monotonic() + wait_us + PATIENCE_US;
     int64_t done_us = INT64_MAX;
     while (!stopping) {
         if (mode == WATCH_SCREEN &&
@@ -159,10 +163,11 @@ static void listen_until_done(struct watch *watch, struct receiver *receiver)
             on_hearing(watch, receiver_trouble(receiver));
         if (mode != WATCH_ONCE)
             continue;
-        if (fleet_is_hearing(watch->fleet))
-            done_us = MIN(done_us, timestamp_monotonic() + watch->plan->wait_s * US_PER_S);
-        if (fleet_is_hearing(watch->fleet) ? timestamp_monotonic() >= done_us
-                                           : receiver_has_failed(receiver))
+        const int64_t now_us = timestamp_monotonic();
+        const bool hearing = fleet_is_hearing(watch->fleet);
+        if (hearing)
+            done_us = MIN(done_us, now_us + wait_us);
+        if (hearing ? now_us >= done_us : receiver_has_failed(receiver) || now_us >= limit_us)
             return;
     }
 }

@@ -14,7 +14,7 @@ TEST(a_will_is_silence_until_the_next_status)
 {
     send_status("a", 0, false, "");
     assert_true(publish("a", "status", WILL, false));
-    listen_for(0);
+    listen_for(1);
     assert_string_equal(state_of("a"), "offline");
     listen_for(1000);
     assert_string_equal(state_of("a"), "offline");
@@ -27,10 +27,31 @@ TEST(the_late_will_of_an_earlier_connection_is_passed_over)
 {
     send_status("a", 0, false, ",\"session\":\"new\"");
     assert_true(publish("a", "status", "{\"online\":false,\"session\":\"old\"}", false));
-    listen_for(0);
+    listen_for(1);
     assert_string_equal(state_of("a"), "online");
     assert_true(publish("a", "status", "{\"online\":false,\"session\":\"new\"}", false));
+    listen_for(1);
     assert_string_equal(state_of("a"), "offline");
+}
+
+TEST(the_wills_of_a_stopping_broker_leave_time_to_come_back)
+{
+    static const char *const ids[] = {"back", "gone", "unsent"};
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        send_status(ids[i], 0, false, "");
+    listen_for(1);
+    assert_true(publish("back", "status", WILL, false) && publish("gone", "status", WILL, false));
+    fleet_cut_off(clinic.fleet);
+    assert_string_equal(state_of("gone"), "unknown");
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        assert_true(publish(ids[i], "status", WILL, true));
+    listen_for(9);
+    assert_int_equal(clinic.gateways_told, COUNT_OF(ids));
+    send_status("back", 0, false, "");
+    listen_for(1);
+    assert_string_equal(state_of("back"), "online");
+    assert_string_equal(state_of("gone"), "offline");
+    assert_string_equal(state_of("unsent"), "offline");
 }
 
 TEST(a_status_is_overdue_after_two_periods_and_five_seconds)
@@ -136,6 +157,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CLINIC_TEST(a_will_is_silence_until_the_next_status),
         CLINIC_TEST(the_late_will_of_an_earlier_connection_is_passed_over),
+        CLINIC_TEST(the_wills_of_a_stopping_broker_leave_time_to_come_back),
         CLINIC_TEST(a_status_is_overdue_after_two_periods_and_five_seconds),
         CLINIC_TEST(a_live_status_counts_whatever_the_gateways_clock_says),
         CLINIC_TEST(a_retained_status_is_as_old_as_it_says),

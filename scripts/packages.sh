@@ -21,6 +21,10 @@ GUEST_KERNEL=linux-image-amd64
 ARM_PACKAGES=(qemu-user)
 PACKAGE_PACKAGES=(build-essential debhelper lintian)
 TRIAL_PACKAGES=(debootstrap e2fsprogs)
+FLEET_PACKAGES=(iproute2 openssl python3-cryptography python3-paho-mqtt)
+# Only unpacked, so that no service starts.
+RABBITMQ_PACKAGES=(erlang-{asn1,base,crypto,eldap,ftp,inets,mnesia,os-mon,parsetools,public-key}
+    erlang-{runtime-tools,snmp,ssl,syntax-tools,tftp,tools,xmerl} rabbitmq-server)
 TRAIN_PACKAGES=(clang-format python3-numpy python3-scipy python3-sklearn)
 LINT_PACKAGES=(clang-format clang-tidy flake8 git libcmocka-dev mypy python3-numpy shellcheck)
 

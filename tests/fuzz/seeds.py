@@ -138,7 +138,22 @@ def request():
     return [seed.encode() for seed in dict.fromkeys(seeds)]
 
 
-MAKERS = {"3k04": k04, "csv": csv, "edf": edf, "link": link, "request": request,
+def fleet():
+    time = "2023-11-14T22:13:20Z"
+    alert = {"id": "a-1", "revision": 2, "severity": "red", "state": "open", "started": time,
+             "updated": time, "acknowledged": None, "device": "d", "kind": "vf", "summary": "VF"}
+    status = {"online": True, "time": time, "status_s": 60, "outbox_count": 0, "version": "1",
+              "session": "s", "devices": {"total": 2, "receiving": 1}, "storage": {"ok": False},
+              "unresolved_alerts": {"red": 1, "yellow": 2}, "alerts": [alert]}
+    lines = [json.dumps({"gateway": "a", "status": status}),
+             json.dumps({"gateway": "a", "alert": alert, "heard_revision": 1}),
+             "!pacegate/a/status " + json.dumps(status), "wait",
+             "pacegate/b/alerts/red/d " + json.dumps(alert), "",
+             'pacegate/a/status {"online": false, "session": "s"}', "wait"]
+    return ["\n".join(lines[start:]).encode() for start in range(len(lines))]
+
+
+MAKERS = {"3k04": k04, "csv": csv, "edf": edf, "fleet": fleet, "link": link, "request": request,
           "settings": settings, "stored": stored, "straps": straps, "text": text, "wfdb": wfdb}
 
 if __name__ == "__main__":

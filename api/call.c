@@ -6,7 +6,6 @@
 #include "core/log.h"
 #include "core/memory.h"
 #include "formats/json_records.h"
-#include "storage/audit.h"
 #include "storage/eras.h"
 
 /* A page may hold this many times its list's usual number of items. */
@@ -109,33 +108,10 @@ void reply_list(struct call *call, json_t *items, const struct page *page)
     reply_json(call, json_pack("{so so}", "items", items, "next", next));
 }
 
-struct watched_job {
-    writer_job *run;
-    void *argument;
-    bool audited;
-};
-
-static void run_watched(struct db *db, void *argument)
-{
-    struct watched_job *job = argument;
-    int64_t last = audit_last(db);
-    job->run(db, job->argument);
-    job->audited = audit_last(db) != last;
-}
-
-bool call_store(struct call *call, writer_job *job, void *argument, struct error *error)
-{
-    struct watched_job watched = {job, argument, false};
-    if (!writer_call(call->api->writer, run_watched, &watched, error))
-        return false;
-    call->audited |= watched.audited;
-    return true;
-}
-
 bool call_write(struct call *call, writer_job *job, void *argument)
 {
     struct error error;
-    if (call_store(call, job, argument, &error))
+    if (writer_call(call->api->writer, job, argument, &error))
         return true;
     log_error("cannot store a change: %s", error.message);
     reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be stored; try again");

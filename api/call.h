@@ -12,10 +12,6 @@ struct call {
     int64_t device_id;           /* for a route with {device} */
     struct db *db;               /* in a read transaction; NULL unless the method is GET */
     struct response response;
-    /* A change gets this entry, unless a job of its handler has stored one that says more. */
-    struct trail_event change;
-    int64_t change_handle; /* once that is queued */
-    bool audited;          /* by such a job */
     /* A GET that must wait sets this in place of a response. It is called once the transaction is
      * over, with the response already set if that failed. */
     void (*finish)(struct call *call);
@@ -34,12 +30,7 @@ void reply_bad_parameter(struct call *call, const char *name, const char *format
 /* 400, for an error that starts with the name of a field of the body and a colon. */
 void reply_bad_field(struct call *call, const struct error *error);
 
-/* For a change that no job records, before it is made. On failure replies with 503. */
-bool call_audit_ahead(struct call *call) MUST_USE;
-
-/* Runs a job and waits for its commit. A job that changes anything must write its audit entry. */
-bool call_store(struct call *call, writer_job *job, void *argument, struct error *error) MUST_USE;
-/* The same, but on failure it replies with 503. */
+/* Runs a job and waits for its commit. On failure replies with 503 and is false. */
 bool call_write(struct call *call, writer_job *job, void *argument) MUST_USE;
 
 /* Logs why the database cannot be read. */

@@ -150,7 +150,7 @@ void post_interrogate(struct call *call)
     const struct api_host *host = &call->api->host;
     struct followup former;
     struct error why_not = {"pacegated is not running"};
-    if (!read_last(call, &former) || !call_audit_ahead(call))
+    if (!read_last(call, &former))
         return;
     if (host->interrogate && host->interrogate(host->context, call->subject, &why_not))
         await_interrogation(call, former.id);

@@ -127,7 +127,7 @@ static void propose(struct db *db, void *argument)
 static bool take_step(struct call *call, writer_job *job, struct step *step, unsigned success)
 {
     struct error error;
-    if (!call_store(call, job, step, &error)) {
+    if (!writer_call(call->api->writer, job, step, &error)) {
         log_error("cannot store a request to program: %s", error.message);
         reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE,
                       "it could not be stored, so nothing was sent; try again");

@@ -65,7 +65,7 @@ static bool run_job(struct call *call, writer_job *work, struct job *job)
     const struct api_host *host = &call->api->host;
     struct error error;
     job->call = call;
-    if (!call_store(call, work, job, &error)) {
+    if (!writer_call(call->api->writer, work, job, &error)) {
         log_error("cannot store a recording: %s", error.message);
         reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be stored; try again");
         return false;

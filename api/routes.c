@@ -190,27 +190,22 @@ struct response response_unreadable(const struct error *error)
                             "the database cannot be read; the gateway's log says why");
 }
 
-/* Whatever else stands there names nothing, and may be a token pasted in the wrong place. */
-static const char *audited_subject(const struct call *call)
-{
-    return text_is_name(call->subject) ? call->subject : "";
-}
-
-bool call_audit_ahead(struct call *call)
-{
-    call->change_handle = trail_begin(call->api->trail, &call->change, audited_subject(call));
-    if (!call->change_handle)
-        reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be audited; try again");
-    return call->change_handle != 0;
-}
-
 static void change(struct call *call, const struct route *route)
 {
-    call->change = describe(call, route, "change");
+    if (route->least_role == ANYONE) {
+        route->handle(call);
+        return;
+    }
+    struct trail_event event = describe(call, route, "change");
+    /* Whatever else stands there names nothing, and may be a token pasted in the wrong place. */
+    const char *subject = text_is_name(call->subject) ? call->subject : "";
+    int64_t handle = trail_begin(call->api->trail, &event, subject);
+    if (!handle) {
+        reply_problem(call, MHD_HTTP_SERVICE_UNAVAILABLE, "it could not be audited; try again");
+        return;
+    }
     route->handle(call);
-    if (route->least_role != ANYONE && !call->audited)
-        trail_end(call->api->trail, call->change_handle, &call->change, audited_subject(call),
-                  call->response.status);
+    trail_end(call->api->trail, handle, &event, subject, call->response.status);
 }
 
 struct response api_answer(const struct api *api, const struct request *request)

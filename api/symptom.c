@@ -78,7 +78,7 @@ void post_symptom(struct call *call)
     struct error error;
     if (!call_note(call, job.note))
         return;
-    if (call_store(call, mark, &job, &error)) {
+    if (writer_call(call->api->writer, mark, &job, &error)) {
         reply_json(call, json_alert(job.feed.gateway, &job.alert));
         return;
     }

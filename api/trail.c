@@ -173,8 +173,7 @@ int64_t trail_begin(struct trail *trail, const struct trail_event *event, const 
 void trail_end(struct trail *trail, int64_t handle, const struct trail_event *event,
                const char *subject, unsigned status)
 {
-    if (!queue(trail, handle ? amend_entry : add_entry,
-               (struct entry_job){*event, handle, timestamp_now(), ""},
+    if (!queue(trail, amend_entry, (struct entry_job){.handle = handle},
                change_detail(event, subject, json_integer(status))))
         log_warning("the audit log misses how %s was answered: the queue is full", event->route);
     writer_wake(trail->writer);

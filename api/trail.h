@@ -30,8 +30,7 @@ void trail_settle(struct trail *trail, int64_t now_us);
 json_t *trail_present_detail(struct trail *trail, int64_t handle);
 
 /* Queues a change's entry ahead of the change, which then cannot be stored without it. Returns
- * its handle, or 0 when the queue is full. trail_end adds how it was answered; given 0, it
- * queues the whole entry. */
+ * its handle, or 0 when the queue is full. trail_end adds how it was answered. */
 int64_t trail_begin(struct trail *trail, const struct trail_event *event,
                     const char *subject) MUST_USE;
 void trail_end(struct trail *trail, int64_t handle, const struct trail_event *event,

@@ -11,11 +11,6 @@ int64_t audit_add(struct db *db, const struct audit_entry *entry)
                        TEXT(entry->device), TEXT(entry->detail), INT(entry->handle));
 }
 
-int64_t audit_last(struct db *db)
-{
-    return SQL_INTEGER(db, "SELECT coalesce(max(seq), 0) FROM audit");
-}
-
 void audit_amend(struct db *db, int64_t handle, const char *detail)
 {
     SQL_RUN(db,

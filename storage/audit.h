@@ -17,9 +17,6 @@ struct audit_entry {
 /* Returns its number, which is above that of every entry before. */
 int64_t audit_add(struct db *db, const struct audit_entry *entry);
 
-/* The newest entry's number, or 0. */
-int64_t audit_last(struct db *db);
-
 /* Replaces the detail of the newest entry with this handle. Quick only for a recent one. */
 void audit_amend(struct db *db, int64_t handle, const char *detail);
 

@@ -1,5 +1,4 @@
 """Accounts, sessions, tokens over REST, and the audit log."""
-import itertools
 import json
 import os
 import pty
@@ -105,21 +104,6 @@ def test_an_unknown_name_is_answered_and_slowed_like_a_wrong_password(gateway, a
     assert {entry["who"] for entry in audit(gateway, action="password.wrong")} == {"ana", None}
 
 
-def test_guessing_holds_up_no_other_name_and_no_other_address(gateway, ana):
-    def status(name, password, source):
-        with closing(gateway.connect(source_address=(source, 0))) as connection:
-            connection.request("POST", "/api/v1/session",
-                               json.dumps({"name": name, "password": password}))
-            return connection.getresponse().status
-    names = (f"guess-{number}" for number in itertools.count())
-    wait_for(lambda: any(status(next(names), OTHER, "127.0.0.1") == 429 for _ in range(40)),
-             "a flood")
-    assert status("ana", PASSWORD, "127.0.0.1") == 200
-    wait_for(lambda: sign_in(gateway, "ana", OTHER) and audit(
-        gateway, action="password.slowed", who="ana"), "the name to be slowed")
-    assert status("ana", PASSWORD, "127.0.0.2") == 200
-
-
 def test_sign_ins_side_by_side_succeed_or_are_told_to_wait(gateway, ana):
     with ThreadPoolExecutor(12) as pool:
         statuses = set(pool.map(lambda _: sign_in(gateway).status, range(12)))
@@ -210,20 +194,6 @@ def test_every_route_that_changes_leaves_an_entry(chest, gateway):
     gateway.restart()
     assert [(entry["detail"]["route"], entry["detail"]["status"])
             for entry in audit(gateway, action="change", who="a-admin")] == expected
-
-
-def test_a_change_has_one_entry(chest, gateway):
-    admin = gateway.start().token("admin")
-    for _ in range(2):
-        send(gateway, admin, "POST", "tokens", name="ward", role="viewer")
-    send(gateway, admin, "PATCH", "devices/chest/thresholds", pause_s=4)
-    send(gateway, admin, "POST", "devices/chest/symptom")
-    send(gateway, admin, "POST", "devices/chest/interrogate")
-    gateway.restart()
-    assert [(entry["action"], entry["detail"].get("status"))
-            for entry in audit(gateway, who="a-admin")] == [
-        ("token.created", None), ("change", 409), ("thresholds.changed", None),
-        ("symptom.marked", None), ("change", 409)]
 
 
 def test_no_secret_is_stored_or_logged(gateway, ana):

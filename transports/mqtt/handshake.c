@@ -1,6 +1,7 @@
 #include "transports/mqtt/handshake.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 
@@ -107,6 +108,19 @@ static bool is_numeric(const char *host)
     return inet_pton(AF_INET, host, &address) == 1 || inet_pton(AF_INET6, host, &address) == 1;
 }
 
+/* Under TLS 1.3 a broker refuses a certificate after the handshake, and hangs up. If the login is
+ * written just then, the failure of that must not keep the broker's reason from being read. */
+static long put_off_failed_write(BIO *socket, int operation, const char *bytes, size_t size,
+                                 int small, long large, int result,
+                                 size_t *done) /* NOLINT(readability-non-const-parameter) */
+{
+    (void)bytes, (void)size, (void)small, (void)large, (void)done;
+    if (operation == (BIO_CB_WRITE | BIO_CB_RETURN) && result <= 0 &&
+        (errno == EPIPE || errno == ECONNRESET))
+        BIO_set_retry_write(socket);
+    return result;
+}
+
 static void on_progress(const SSL *ssl, int where, int value)
 {
     struct handshake *handshake = handshake_of(ssl);
@@ -115,8 +129,10 @@ static void on_progress(const SSL *ssl, int where, int value)
     char *name = is_numeric(handshake->host) ? NULL : (char *)handshake->host;
     if (where & SSL_CB_HANDSHAKE_START)
         SSL_set_tlsext_host_name((SSL *)ssl, name);
-    if (where & SSL_CB_HANDSHAKE_DONE)
+    if (where & SSL_CB_HANDSHAKE_DONE) {
         handshake->finished = true;
+        BIO_set_callback_ex(SSL_get_wbio(ssl), put_off_failed_write);
+    }
     if ((where & SSL_CB_READ_ALERT) == SSL_CB_READ_ALERT && alert != SSL_AD_CLOSE_NOTIFY &&
         !handshake->refusal.message[0])
         explain_alert(handshake, alert);

@@ -8,9 +8,10 @@ DEMO_PACKAGES=(curl mosquitto mosquitto-clients python3)
 TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev openssl poppler-utils
     python3-biosig python3-cryptography python3-dbus python3-gi python3-hl7 python3-jsonschema
     python3-numpy python3-paho-mqtt python3-prometheus-client python3-pytest python3-pytest-xdist
-    python3-selenium python3-yaml groff-base libnss3-tools systemd)
+    python3-selenium python3-yaml groff-base iproute2 libnss3-tools systemd)
 BENCH_PACKAGES=(python3 time valgrind)
 FUZZ_PACKAGES=(clang libclang-rt-dev libcmocka-dev llvm python3)
+VPN_PACKAGES=(curl iproute2 nftables procps wireguard-go wireguard-tools)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)
 EMULATOR_PACKAGES=(mspdebug qemu-system-arm)
 MACHINE_PACKAGES=(cpio dbus-daemon kmod libdw1 libglib2.0-0 libreadline8 libudev1 python3-dbus

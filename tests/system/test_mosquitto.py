@@ -7,6 +7,7 @@ import pytest
 
 from broker import HOST
 from clinic_broker import ClinicBroker
+from test_clinic import Example
 from test_delivery import pauses, wait_all_delivered, wait_resolved, wait_trouble
 from waiting import wait_for
 from wfdb_files import TIMEOUT_S, run
@@ -101,6 +102,20 @@ def test_a_certificate_under_which_alerts_would_vanish_is_refused(gateway, clini
         for flags in ([], ["--check"]):
             done = run("pacegated", "--config", gateway.config, *flags)
             assert done.returncode == 1 and words in done.stderr
+
+
+def test_the_example_subscriber_logs_in_and_ignores_a_late_will(clinic, tmp_path):
+    home = clinic.connect(clinic.issue("gateway", "home-1")).client
+    files = {f"MQTT_{key.upper()}": str(value) for key, value in clinic.reader.items()}
+    example = Example(tmp_path)
+    home.publish("pacegate/home-1/status", '{"online": true, "session": "new"}', qos=1,
+                 retain=True).wait_for_publish(TIMEOUT_S)
+    with example.running("subscriber.py", clinic.url, "any", **files):
+        example.wait_note("home-1 is online")
+        home.publish("pacegate/home-1/status", '{"online": false, "session": "old"}')
+        home.publish("pacegate/home-1/alerts/red/chest", "{}")
+        example.wait_alert({})
+        assert "offline" not in example.errors.read_text()
 
 
 def test_the_authority_refuses_what_would_do_harm(clinic):

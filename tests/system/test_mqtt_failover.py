@@ -3,6 +3,8 @@ import os
 import signal
 import socket
 import struct
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from broker import HOST, reserve_port
 from certificates import Authority
 from test_delivery import pauses, wait_all_delivered, wait_resolved, wait_trouble
 from waiting import wait_for
-from wfdb_files import TIMEOUT_S
+from wfdb_files import BUILD, TIMEOUT_S
 
 # Far more than these tests take, and far less than a loop would before any deadline ended it.
 SPINNING_S = 2
@@ -80,6 +82,31 @@ def test_a_stop_does_not_wait_for_a_mute_broker(gateway, server, stage):
         with server.accept()[0] as connection:
             connection.recv(1)
             gateway.stop()
+
+
+MUTE_NAME_SERVER = """
+import socket, subprocess, sys
+subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+subprocess.run(["mount", "--bind", sys.argv[1], "/etc/resolv.conf"], check=True)
+server = socket.socket(type=socket.SOCK_DGRAM)
+server.bind(("127.0.0.1", 53))
+daemon = subprocess.Popen(sys.argv[2:])
+server.recv(512)
+daemon.terminate()
+sys.exit(daemon.wait())
+"""
+
+
+def test_a_stop_does_not_wait_for_a_mute_name_server(gateway, tmp_path):
+    apart = ["unshare", "--net", "--mount", "--pid", "--kill-child", "--mount-proc"]
+    if subprocess.run([*apart, "true"], capture_output=True).returncode != 0:
+        pytest.skip("only root can make a network of its own")
+    resolver = tmp_path / "resolv.conf"
+    resolver.write_text("nameserver 127.0.0.1\noptions timeout:30 attempts:5\n")
+    gateway.settings["mqtt"] = {"url": "mqtts://broker.example"}
+    gateway.write_settings()
+    subprocess.run([*apart, sys.executable, "-c", MUTE_NAME_SERVER, resolver, BUILD / "pacegated",
+                    "--config", gateway.config], check=True, timeout=TIMEOUT_S)
 
 
 def test_each_address_has_its_own_trouble(gateway, add_broker):

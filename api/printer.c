@@ -16,14 +16,21 @@
 
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 
+bool printer_beside(char *path)
+{
+    char *slash = strrchr(path, '/');
+    if (!slash)
+        return false;
+    *slash = '\0';
+    text_append(path, PATH_MAX, "/" PROGRAM);
+    return true;
+}
+
 static bool run(int input, int output, int *status, struct error *error)
 {
     char path[PATH_MAX] = "";
-    char *slash = readlink("/proc/self/exe", path, sizeof path - 1) > 0 ? strrchr(path, '/') : NULL;
-    if (!slash)
+    if (readlink("/proc/self/exe", path, sizeof path - 1) <= 0 || !printer_beside(path))
         return FAIL(error, "cannot find " PROGRAM " without /proc");
-    *slash = '\0';
-    text_append(path, sizeof path, "/" PROGRAM);
 
     posix_spawn_file_actions_t files;
     posix_spawnattr_t attributes;

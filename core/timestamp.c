@@ -2,10 +2,14 @@
 
 #include <ctype.h>
 #include <string.h>
+#include <sys/timex.h>
 #include <time.h>
 
 #include "core/text.h"
 
+/* NTP_PHASE_LIMIT in Linux: its estimate of the error stops here, some 9 hours after it was last
+ * told one. STA_UNSYNC will not do, since chrony leaves that set unless it is to keep an RTC. */
+#define UNSYNCHRONISED_ERROR_US 16000000
 #define S_PER_DAY 86400
 #define DAYS_PER_400_YEARS 146097
 
@@ -44,6 +48,12 @@ static int64_t read_clock(clockid_t clock)
 int64_t timestamp_now(void)
 {
     return read_clock(CLOCK_REALTIME);
+}
+
+bool timestamp_is_synchronised(void)
+{
+    struct timex state = {0};
+    return ntp_adjtime(&state) >= 0 && state.maxerror < UNSYNCHRONISED_ERROR_US;
 }
 
 int64_t timestamp_monotonic(void)

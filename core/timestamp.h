@@ -26,6 +26,9 @@ struct timestamp_text {
 
 int64_t timestamp_now(void);
 
+/* Whether the kernel says that NTP or the like keeps the wall clock right. */
+bool timestamp_is_synchronised(void);
+
 /* A clock that never jumps, from an arbitrary start. */
 int64_t timestamp_monotonic(void);
 

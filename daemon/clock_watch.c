@@ -1,7 +1,6 @@
 #include "daemon/clock_watch.h"
 
 #include <string.h>
-#include <sys/timex.h>
 
 #include "api/recording_log.h"
 #include "core/log.h"
@@ -18,9 +17,6 @@
 #define JUDGE_EVERY_US US_PER_S
 /* Rare, to spare the disk. A crash loses this much of the running time. */
 #define NOTE_EVERY_US (600 * US_PER_S)
-/* NTP_PHASE_LIMIT in Linux: its estimate of the error stops here, some 9 hours after it was last
- * told one. STA_UNSYNC will not do, since chrony leaves that set unless it is to keep an RTC. */
-#define UNSYNCHRONISED_ERROR_US 16000000
 
 #define KEY_SHOWN "clock_shown_us"
 #define KEY_AHEAD "clock_ahead_us"
@@ -74,18 +70,12 @@ static void take_step(struct clock_watch *watch, struct roster *roster, struct c
     submit_note(watch, false);
 }
 
-static bool is_synchronised(void)
-{
-    struct timex state = {0};
-    return ntp_adjtime(&state) >= 0 && state.maxerror < UNSYNCHRONISED_ERROR_US;
-}
-
 static void judge(struct clock_watch *watch, const struct clock_config *config,
                   int64_t monotonic_us)
 {
     int64_t now_us = monotonic_us + watch->offset_us, ahead_us = watch->doubt.ahead_us;
     clock_doubt_wait(&watch->doubt, config, monotonic_us - watch->judged_us, now_us,
-                     is_synchronised());
+                     timestamp_is_synchronised());
     watch->judged_us = monotonic_us;
     struct condition condition = clock_doubt_condition(&watch->doubt, config);
     /* The first word also resolves what the last run left open. */

@@ -15,8 +15,6 @@
 #include "daemon/control.h"
 #include "storage/db.h"
 
-#define LOCK_FILE_NAME "pacegated.lock"
-
 static bool make_folder(const char *path, mode_t mode, struct error *error)
 {
     struct stat status;

@@ -3,6 +3,8 @@
 
 #include "core/error.h"
 
+#define LOCK_FILE_NAME "pacegated.lock"
+
 /* Makes the folder, for its owner alone, and any parents that it lacks. One that is already there
  * keeps its mode. */
 bool data_dir_create(const char *path, struct error *error) MUST_USE;

@@ -1,17 +1,18 @@
 # What pacegated and the pacegate command share.
 daemon_common = declare_dependency(
   dependencies: [config, core, storage, transports],
-  link_with: static_library('daemon_common', 'broker_settings.c', 'control.c', 'data_dir.c', 'overrides.c',
+  link_with: static_library('daemon_common',
+    'broker_settings.c', 'clock_doubt.c', 'control.c', 'data_dir.c', 'listener.c', 'overrides.c',
     dependencies: [config, core, storage, transports]))
 
 gateway_needs = [analysis, api, config, daemon_common, transports]
 gateway = declare_dependency(
   dependencies: gateway_needs,
   link_with: static_library('gateway',
-    'clock_doubt.c', 'clock_watch.c', 'sweeper.c',
+    'clock_watch.c', 'sweeper.c',
     'device.c', 'device_connection.c', 'device_description.c', 'device_intake.c', 'device_pulse.c',
     'device_recording.c', 'dropout.c', 'event_store.c', 'gateway.c', 'gateway_host.c',
-    'heartbeat.c', 'ledger.c', 'listener.c',
+    'heartbeat.c', 'ledger.c', 
     'liveness.c', 'monitor.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
     'sample_clock.c', 'uplink.c', 'wearer.c',
     'gateway_api.c', 'https.c',

@@ -35,6 +35,7 @@ extern const struct command analyze_command;
 extern const struct command backup_command;
 extern const struct command devices_command;
 extern const struct command fleet_command;
+extern const struct command doctor_command;
 extern const struct command import_command;
 extern const struct command export_command;
 extern const struct command interrogate_command;

@@ -13,9 +13,6 @@
 #include "core/memory.h"
 #include "daemon/data_dir.h"
 
-/* The user that the service runs as. */
-#define SERVICE_USER "pacegate"
-
 /* `group` is for a user who has no entry. */
 static bool become(uid_t user, gid_t group)
 {

@@ -13,7 +13,7 @@ static const struct command *const commands[] = {
     &status_command,      &devices_command, &alerts_command,  &ack_command,    &snooze_command,
     &interrogate_command, &program_command, &record_command,  &token_command,  &account_command,
     &key_command,         &scan_command,    &analyze_command, &import_command, &export_command,
-    &fleet_command,       &backup_command,  &restore_command,
+    &fleet_command,       &backup_command,  &restore_command, &doctor_command,
 };
 
 static int print_help(FILE *to, int status)

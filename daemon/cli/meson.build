@@ -14,6 +14,8 @@ programs += {'pacegate': {
     'fleet.c', 'fleet/expected.c', 'fleet/print.c', 'fleet/receiver.c', 'fleet/screen.c',
     'fleet/state_file.c', 'fleet/watch.c',
     'data_owner.c',
+    'doctor.c', 'doctor_bluetooth.c', 'doctor_devices.c', 'doctor_machine.c', 'doctor_network.c',
+    'doctor_processes.c', 'doctor_user.c',
   ),
   'dependencies': [analysis, api, config, core, daemon_common, fleet_model, formats, storage,
     transports],

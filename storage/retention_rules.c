@@ -86,7 +86,7 @@ static void remove_change(struct db *db, int64_t seq)
 }
 
 #define ROWS(name, condition)                                                                      \
-    .table = name, .lowest = "SELECT min(rowid) FROM " name,                                       \
+    .table = (name), .lowest = "SELECT min(rowid) FROM " name,                                     \
     .highest = "SELECT max(rowid) FROM " name,                                                     \
     .due = "SELECT rowid FROM " name " AS due WHERE rowid > ?1 AND rowid <= ?2 AND " condition     \
            " ORDER BY rowid LIMIT ?3"

@@ -37,6 +37,15 @@ def run_for_days(gateway, days):
         db.execute("REPLACE INTO meta VALUES ('ran_us', ?)", (days * DAY_US,))
 
 
+def add_20_mb(db):
+    """As 200 minutes of signal, which start after the time that it returns."""
+    (end_us,), = db.execute("SELECT max(end_us) FROM pieces")
+    db.executemany(
+        "INSERT INTO blocks SELECT NULL, 1, ?1, ?1 + 60000000, 1, 250, 5, 0, 0, 0,"
+        " zeroblob(100000), 0", [(end_us + minute * 60 * 10**6,) for minute in range(1, 201)])
+    return end_us
+
+
 def causes(gateway, **query):
     return [gap["cause"] for gap in gateway.waveform("chest", to=END, **query)["gaps"]]
 
@@ -93,11 +102,7 @@ def test_a_clock_far_in_the_future_removes_nothing(gateway, faults, pause):
 
 def test_by_size_evidence_goes_with_an_alert_whatever_the_clock(gateway, faults, pause, subscriber):
     with database(gateway) as db:
-        # Some 20 MB more, which is one long recording.
-        (end_us,), = db.execute("SELECT max(end_us) FROM pieces")
-        db.executemany(
-            "INSERT INTO blocks SELECT NULL, 1, ?1, ?1 + 60000000, 1, 250, 5, 0, 0, 0,"
-            " zeroblob(100000), 0", [(end_us + minute * 60 * 10**6,) for minute in range(1, 201)])
+        end_us = add_20_mb(db)
         db.execute("INSERT INTO recordings VALUES (NULL, 1, '', ?1, ?1 + ?2, 0, 0, 'finished')",
                    (end_us, DAY_US // 2))
     gateway.settings["storage"] = {"max_mb": 16}
@@ -113,6 +118,22 @@ def test_by_size_evidence_goes_with_an_alert_whatever_the_clock(gateway, faults,
     assert len(gateway.alerts(kind="storage", state="open")) == 1
     gateway.stop()
     assert 12 * 10**6 < (gateway.data_dir / "pacegate.db").stat().st_size <= 16 * 10**6
+
+
+def test_by_default_a_nearly_full_disk_stops_the_growth(gateway, chest, faults, pause):
+    with database(gateway) as db:
+        add_20_mb(db)
+    file = gateway.data_dir / "pacegate.db"
+    size = file.stat().st_size
+    faults.fill_disk(3 * 10**6)
+    gateway.start()
+    settled(gateway)
+    chest.send(sinus(300))
+    gateway.restart()
+    assert causes(gateway)[0] == "removed" and not gateway.alerts(kind="storage")
+    assert gateway.get(f"alerts/{pause['id']}/strip")["channels"][0]["segments"]
+    gateway.stop()
+    assert size <= file.stat().st_size < size + 20000
 
 
 def test_the_dashboard_says_that_signal_was_removed(gateway, pause, browser):

@@ -18,14 +18,15 @@ TEST(each_era_gives_its_own_signal_beats_and_alerts_however_they_overlap)
 {
     uint64_t seed = 9;
     struct span spans[20];
-    struct alert alerts[COUNT_OF(spans)];
+    char alert_ids[COUNT_OF(spans)][ALERT_ID_SIZE];
     int64_t total = 0;
     for (int32_t era = 1; era <= (int32_t)COUNT_OF(spans); era++) {
         int64_t first = random_between(&seed, 0, 5), length = random_between(&seed, 0, 4);
         live(first, first + length, era);
         total += length * 60 * era;
         spans[era - 1] = minutes(first, first + length);
-        alerts[era - 1] = pause_in(first);
+        struct alert alert = pause_in(first);
+        text_copy(alert_ids[era - 1], ALERT_ID_SIZE, alert.id);
         assert_int_equal(eras_present(db), era);
         expect_only(spans[era - 1], era, era);
         eras_begin(db);
@@ -33,7 +34,9 @@ TEST(each_era_gives_its_own_signal_beats_and_alerts_however_they_overlap)
     store_reopen();
     for (int32_t era = 1; era <= (int32_t)COUNT_OF(spans); era++) {
         expect_only(spans[era - 1], era, era);
-        assert_int_equal(alerts_era(db, &alerts[era - 1]), era);
+        struct alert alert;
+        assert_true(alerts_find(db, alert_ids[era - 1], &alert));
+        assert_int_equal(alerts_era(db, &alert), era);
     }
     assert_int_equal(sum_of_beats(ALL_TIME, ERA_ANY), total);
 }

@@ -73,17 +73,18 @@ def test_what_the_broker_never_confirmed_is_sent_again(gateway, chest, broker, s
     wait_all_delivered(gateway, afresh)
 
 
-def test_what_is_confirmed_during_a_stop_is_not_a_crash(gateway, chest, broker, subscriber):
-    """A confirmation renews the status, which asks after devices that are already closed."""
+def test_a_status_may_fall_due_during_a_stop(gateway, chest, broker, subscriber):
+    """It asks after devices that are already closed."""
+    gateway.settings["mqtt"]["status_s"] = 1
     gateway.start()
     subscriber.wait_status(online=True)
     broker.process.send_signal(signal.SIGSTOP)
-    chest.send(pauses(10))
-    wait_resolved(gateway, 10)
-    gateway.process.terminate()
-    wait_for(lambda: not (gateway.data_dir / "control.sock").exists(), "the stop to begin")
-    broker.process.send_signal(signal.SIGCONT)
+    chest.send(pauses(1))
+    wait_resolved(gateway, 1)
     process, gateway.process = gateway.process, None
+    process.terminate()
+    time.sleep(1.2)  # of the 2 s for which a stop waits for the broker
+    broker.process.send_signal(signal.SIGCONT)
     assert process.wait(TIMEOUT_S) == 0
 
 

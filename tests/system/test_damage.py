@@ -98,7 +98,7 @@ def test_what_can_be_read_is_carried_over(gateway, chest, broker, database, spoi
 
 @pytest.mark.parametrize("content, log", [(GARBAGE * 1000, b""), (b"", GARBAGE)],
                          ids=["garbage", "emptied"])
-def test_monitoring_goes_on_when_nothing_can_be_read(gateway, chest, broker, database, content, log):
+def test_it_goes_on_when_nothing_can_be_read(gateway, chest, broker, database, content, log):
     database.write_bytes(content)
     database.with_name("pacegate.db-wal").write_bytes(log)
     done = gateway.cli("alerts")
@@ -180,4 +180,6 @@ def test_a_newer_database_is_refused_untouched(gateway, tmp_path, how):
                  gateway.cli("import", record, "--device", "x", "--start", "2020-03-01T08:00:00Z")]:
         assert done.returncode == 1 and "newer release" in done.stderr, done
         assert files(database) == before
+    gateway.cli("doctor")
+    assert files(database) == before
     assert not list(gateway.data_dir.glob("*aside*"))

@@ -1,3 +1,6 @@
+#include <signal.h>
+#include <sys/resource.h>
+
 #include "daemon/event_store.h"
 #include "storage/identity.h"
 #include "storage/marks.h"
@@ -162,6 +165,44 @@ TEST(a_full_queue_refuses_and_loses_nothing)
     expect_each_once(20, 1);
 }
 
+static void write_something(struct db *to, void *argument)
+{
+    (void)argument;
+    SQL_RUN(to, "INSERT OR REPLACE INTO meta VALUES ('filler', random())");
+}
+
+TEST(while_the_disk_is_out_events_are_taken_and_their_loss_is_recorded)
+{
+    static const char filler[1 << 20];
+    struct rlimit limit;
+    start((struct event_cursor){.log = LOG});
+    signal(SIGXFSZ, SIG_IGN);
+    assert_int_equal(getrlimit(RLIMIT_FSIZE, &limit), 0);
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){0, limit.rlim_max}), 0);
+    for (size_t size = sizeof filler; size > 0; size /= 2)
+        while (writer_submit(writer, JOB_BULK, write_something, filler, size))
+            continue;
+    for (writer_wake(writer); !writer_health(writer).failing;)
+        usleep(1000);
+    bool taken = true;
+    for (uint64_t n = 0; n < 300; n++)
+        taken &= offer(n);
+    taken &= event_store_add(store, &(struct device_event){.kind = EVENT_SYMPTOM,
+                                                           .time_us = T0_US + 300 * US_PER_S,
+                                                           .number = 300});
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &limit), 0);
+    assert_true(taken);
+    while (writer_health(writer).queued_bytes > 0)
+        usleep(1000);
+    stop();
+    assert_int_equal(SQL_INTEGER(db, "SELECT count(*) FROM alerts WHERE kind = 'symptom'"), 1);
+    assert_int_equal(SQL_INTEGER(db,
+                                 "SELECT sum(end_us - start_us) FROM episodes"
+                                 " WHERE kind = 'events_lost' AND start_us = ?",
+                                 INT(T0_US)),
+                     299 * US_PER_S);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -169,6 +210,7 @@ int main(void)
         STORE_TEST(a_new_log_counts_afresh),
         STORE_TEST(nothing_is_confirmed_before_its_commit),
         STORE_TEST(a_full_queue_refuses_and_loses_nothing),
+        STORE_TEST(while_the_disk_is_out_events_are_taken_and_their_loss_is_recorded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

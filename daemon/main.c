@@ -16,6 +16,8 @@
 
 /* glibc would give each HTTP thread an arena of its own, and keep them all. */
 #define MALLOC_ARENAS 2
+/* glibc's own first value. Left alone it rises, and a request's buffers then stay resident. */
+#define MALLOC_MAP_FROM_BYTES (128 << 10)
 
 struct requests {
     bool stop, reload;
@@ -122,6 +124,7 @@ static int run(struct config *config, const char *path)
     struct gateway *gateway = NULL;
     log_init();
     mallopt(M_ARENA_MAX, MALLOC_ARENAS);
+    mallopt(M_MMAP_THRESHOLD, MALLOC_MAP_FROM_BYTES);
     umask(S_IRWXG | S_IRWXO);
     log_info("pacegated " PACEGATE_VERSION " starting as %s", config->gateway_id);
     log_warnings(config);

@@ -24,15 +24,17 @@ static const unsigned char log_magic[] = {0x37, 0x7f, 0x06};
 /* Small pages keep down both the bytes that each commit writes and the slack beside each block.
  * For a new file alone, since the second takes a write. */
 static const char file_settings[] = "PRAGMA page_size = 1024; PRAGMA auto_vacuum = INCREMENTAL;";
-/* FULL makes a commit survive a power cut, which "stored before told" needs. */
+/* FULL makes a commit survive a power cut, which "stored before told" needs. The caches, in KiB,
+ * are small because the kernel's holds the same pages. */
 static const char writer_settings[] = "PRAGMA journal_mode = WAL;"
+                                      "PRAGMA cache_size = -256;"
                                       "PRAGMA synchronous = FULL;"
                                       "PRAGMA wal_autocheckpoint = 3800;"
                                       "PRAGMA journal_size_limit = 4194304;"
                                       "PRAGMA foreign_keys = ON;"
                                       "PRAGMA temp_store = MEMORY;";
 static const char reader_settings[] = "PRAGMA query_only = ON;"
-                                      "PRAGMA cache_size = -512;"
+                                      "PRAGMA cache_size = -128;"
                                       "PRAGMA temp_store = MEMORY;";
 
 /* SQLite would create it readable by all; its log and index take this file's mode. */

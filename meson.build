@@ -54,6 +54,7 @@ endforeach
 
 subdir('deploy/system')
 subdir('training')
+subdir('tests/bench')
 
 if get_option('tests')
   subdir('tests/unit')

@@ -9,7 +9,8 @@ TEST_PACKAGES=(biosig-tools chromium chromium-driver dbus-daemon libcmocka-dev o
     python3-biosig python3-cryptography python3-dbus python3-gi python3-hl7 python3-jsonschema
     python3-numpy python3-paho-mqtt python3-prometheus-client python3-pytest python3-pytest-xdist
     python3-selenium python3-yaml groff-base iproute2 libnss3-tools systemd)
-BENCH_PACKAGES=(python3 time valgrind)
+BENCH_PACKAGES=(e2fsprogs libpcre2-8-0 mosquitto mount python3-cryptography python3-numpy
+    python3-paho-mqtt time valgrind wrk)
 FUZZ_PACKAGES=(clang libclang-rt-dev libcmocka-dev llvm python3)
 VPN_PACKAGES=(curl iproute2 nftables procps wireguard-go wireguard-tools)
 FIRMWARE_PACKAGES=(binutils clang libc6-dev lld)

@@ -1,22 +1,23 @@
 """Measures the programs against their targets, and fails if one is missed. Run by ./run bench.
 
-To add a measure, write a function that returns its value and give it a row in MEASURES.
+A measure yields its figures, and has a row in MEASURES. docs/performance.md gives the methods.
 """
-import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections import namedtuple
-from pathlib import Path
 
 import analyze_figures
-import envelope_times
-
-BUILD = Path(os.environ.get("PACEGATE_BUILD", Path(__file__).resolve().parents[2] / "build"))
-DAY_S = 86400
-
-Measure = namedtuple("Measure", "name unit under take")
+import crowd
+import device
+import firmware_figures
+import latency
+import month
+import poll
+import reads
+import size
+import written
+from common import BUILD, DAY_S, Figure
 
 
 def day_of_ddd_s(heart):
@@ -32,39 +33,56 @@ def day_of_ddd_s(heart):
     return taken_s
 
 
-MEASURES = [
-    Measure("envelope of 24 h, 3 days stored", "ms", 50, lambda: envelope_times.by_hours_ms(3)[24]),
-    Measure("envelope of 24 h, 30 days stored", "ms", 50,
-            lambda: envelope_times.by_hours_ms(30)[24]),
-    Measure("slowest envelope, 1.5 h to 30 days", "ms", 100,
-            lambda: max(envelope_times.by_hours_ms(30).values())),
-    Measure("a day of DDD, markers only, normal heart", "s", 5, lambda: day_of_ddd_s("normal")),
-    Measure("the same in complete block", "s", 5, lambda: day_of_ddd_s("complete-block")),
-    Measure("the same in atrial fibrillation", "s", 5, lambda: day_of_ddd_s("af")),
-]
-if analyze_figures.RECORD.exists():
-    MEASURES += [
-        Measure("analyze --json on mitdb 208, instructions", "a frame", 900,
-                analyze_figures.instructions_a_frame),
-        # A beat's result takes 24 bytes, and its share of the episodes a few more.
-        Measure("a day of it, more memory than half an hour", "B a beat", 32,
-                analyze_figures.growth_bytes_a_beat),
-    ]
-else:
-    print(f"SKIPPED the measures of analyze: there is no {analyze_figures.RECORD}")
+def simulator():
+    for heart in "normal", "complete-block", "af":
+        yield Figure(f"a day of DDD, markers only, heart '{heart}'", day_of_ddd_s(heart), "s", 5)
 
 
-def main():
-    width = max(len(measure.name) for measure in MEASURES)
-    print(f"{'measure':{width}}  {'target':19}result")
-    missed = False
-    for name, unit, under, take in MEASURES:
-        value = take()
-        missed |= value >= under
-        print(f"{name:{width}}  {f'under {under} {unit}':19}{value:.2f} {unit}"
-              f"{'  MISSED' if value >= under else ''}", flush=True)
-    return int(missed)
+def analysis():
+    if not analyze_figures.RECORD.exists():
+        print(f"SKIPPED analyze: there is no {analyze_figures.RECORD}")
+        return
+    yield Figure("analyze --json on mitdb 208", analyze_figures.instructions_a_frame(),
+                 "instructions a frame", 900)
+    # A beat's result takes 24 bytes, and its share of the episodes a few more.
+    yield Figure("a day of it, more memory than half an hour",
+                 analyze_figures.growth_bytes_a_beat(), "B a beat", 32)
+
+
+def firmware():
+    """Its figures have no targets here, and a form of their own."""
+    firmware_figures.main()
+    return []
+
+
+MEASURES = {"latency": latency.measure, "device": device.measure, "month": month.measure,
+            "size": size.measure, "written": written.measure, "poll": poll.measure,
+            "reads": reads.measure, "crowd": crowd.measure, "analyze": analysis,
+            "simulator": simulator, "firmware": firmware}
+ON_REQUEST = {"whole-month": lambda: month.measure(hours_a_day=24)}
+
+
+def report(figure):
+    """Prints it, and returns whether it misses its target."""
+    name, value, unit, target, least = figure
+    missed = target is not None and (value < target if least else value > target)
+    bound = "" if target is None else f"{'at least' if least else 'at most'} {target}"
+    number = f"{value:,.0f}" if value >= 100 else f"{value:.2f}"
+    print(f"  {name:72}{bound:14}{number:>8} {unit}{'  MISSED' if missed else ''}", flush=True)
+    return missed
+
+
+def main(names):
+    known = MEASURES | ON_REQUEST
+    if not set(names) <= known.keys():
+        print(f"Usage: ./run bench [NAME]...\nThe names are {', '.join(known)}.", file=sys.stderr)
+        return 2
+    missed = 0
+    for name in names or MEASURES:
+        print(name, flush=True)
+        missed += sum(map(report, known[name]()))
+    return int(missed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

@@ -60,13 +60,9 @@ def work_per_beat(make):
 
 def main():
     for board in "mps2", "msp430":
-        print("{}: {} bytes of flash, {} of static RAM".format(board, *sizes(image(board))))
+        print("  {}: {} bytes of flash, {} of static RAM".format(board, *sizes(image(board))))
     stack_bytes = max(run_msp430(eventful(seed)).stack_bytes for seed in STACK_SEEDS)
-    print(f"msp430: {stack_bytes} bytes of stack at the deepest")
+    print(f"  msp430: {stack_bytes} bytes of stack at the deepest")
     for name, make in CASES.items():
-        print("{}: {:.0f} beats a minute, each {:.1f} wake-ups and {:.0f} instructions".format(
+        print("  {}: {:.0f} beats a minute, each {:.1f} wake-ups and {:.0f} instructions".format(
             name, *work_per_beat(make)))
-
-
-if __name__ == "__main__":
-    main()

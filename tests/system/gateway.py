@@ -39,6 +39,7 @@ class Gateway:
                          "alerts": {"silent_s": 3600}}
         self.appendix = ""  # written after the settings, as it is
         self.environment = {}  # the daemon's, beyond the test's own
+        self.inherited = []  # descriptors that it is given
         self.process = self.address = None
         self.tokens = {}
         self.tls = None  # an SSLContext, with which requests use HTTPS
@@ -66,7 +67,7 @@ class Gateway:
         since = len(self.log())
         with self.log_file.open("a") as log:
             self.process = subprocess.Popen([BUILD / "pacegated", "--config", self.config],
-                                            stdout=log, stderr=log,
+                                            stdout=log, stderr=log, pass_fds=self.inherited,
                                             env={**os.environ, **self.environment})
         self.wait_log(r"\bready$", since)
         self.address = self.wait_log(r"listening on https?://(\S+:\d+)", since)[1]

@@ -118,6 +118,9 @@ static bool connect_to_file(struct db *db, const char *first, struct error *erro
     if (sqlite3_open_v2(db->path, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL))
         return FAIL(error, "cannot open %s: %s", db->path,
                     strerror(sqlite3_system_errno(db->handle)));
+    /* SQLite settles for reading, and would not try again. */
+    if (db->access == DB_WRITE && sqlite3_db_readonly(db->handle, "main"))
+        return FAIL(error, "cannot write %s: it is read-only for this user", db->path);
     set_up(db, first);
     return true;
 }

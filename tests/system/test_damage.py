@@ -1,7 +1,9 @@
 """A damaged database is set aside, and one from a newer release is left alone."""
 import json
+import os
 import shutil
 import sqlite3
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -9,7 +11,7 @@ import pytest
 
 from ecg import beat, flat, sinus
 from waiting import matching, wait_for
-from wfdb_files import run, write_record
+from wfdb_files import BUILD, TIMEOUT_S, run, write_record
 
 GARBAGE = b"no database"
 PAUSE = sinus(20) + beat(4) + sinus(5)
@@ -153,6 +155,17 @@ def test_a_change_of_databases_that_a_crash_cut_off_is_finished(gateway, databas
     database.with_name("pacegate-aside-1.db-wal").write_bytes(b"its log")
     assert gateway.start().get("patient")["id"] == "7"
     assert files(database.with_name("pacegate-aside-1.db")) == (GARBAGE, b"its log")
+
+
+@pytest.mark.parametrize("mode, words", [(0o000, "Permission denied"), (0o400, "read-only")])
+def test_a_database_that_may_not_be_used_is_not_taken_for_damaged(gateway, mode, words):
+    gateway.token("viewer")
+    (gateway.data_dir / "pacegate.db").chmod(mode)
+    as_a_user = ["setpriv", "--bounding-set=-all"] if os.geteuid() == 0 else []
+    done = subprocess.run([*as_a_user, BUILD / "pacegated", "--config", gateway.config],
+                          capture_output=True, text=True, timeout=TIMEOUT_S)
+    assert done.returncode == 1 and words in done.stderr
+    assert not list(gateway.data_dir.glob("*aside*"))
 
 
 @pytest.mark.parametrize("how", ["closed", "crashed", "strange", "cut short"])

@@ -61,6 +61,7 @@ struct request {
     size_t body_size;
     /* A query parameter, decoded; NULL when it is absent. */
     const char *(*parameter)(const void *context, const char *name);
+    size_t parameter_count; /* 0 when it is not known */
     const void *context;
     /* For requests that wait. The request's texts and context last until its answer is sent. */
     const char *last_event_id; /* the header, or NULL */

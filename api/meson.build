@@ -15,7 +15,7 @@ api = declare_dependency(
     'access.c', 'access_body.c', 'alerts.c', 'attention.c', 'audit.c', 'call.c', 'changes.c',
     'devices.c', 'envelope.c', 'export.c', 'export_checkup.c', 'export_files.c', 'export_notes.c',
     'export_grid.c', 'export_signal.c', 'feed.c', 'files.c', 'follower.c', 'followup.c', 'guard.c', 'headers.c',
-    'holders.c', 'live.c', 'local_user.c', 'measurements.c', 'metrics.c', 'note.c', 'password.c',
+    'holders.c', 'last_poll.c', 'live.c', 'local_user.c', 'measurements.c', 'metrics.c', 'note.c', 'password.c',
     'patient.c', 'printer.c', 'programming.c', 'programming_body.c', 'programming_log.c',
     'recording_body.c', 'recording_log.c', 'recordings.c', 'report.c', 'report_event.c',
     'report_followup.c', 'routes.c', 'server.c', 'session.c', 'status.c', 'stream.c', 'symptom.c',

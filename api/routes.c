@@ -5,6 +5,7 @@
 
 #include "api/files.h"
 #include "api/handlers.h"
+#include "api/last_poll.h"
 #include "core/log.h"
 #include "storage/devices.h"
 
@@ -222,6 +223,13 @@ struct response api_answer(const struct api *api, const struct request *request)
         return call.response;
     }
 
+    bool polls =
+        strcmp(request->path, PREFIX "/changes") == 0 && strcmp(request->method, "GET") == 0;
+    if (polls && last_poll_recall(&call)) {
+        count(&call, find_route(&call), "read");
+        return call.response;
+    }
+
     call.db = readers_begin(api->readers, &error);
     if (!call.db)
         return response_unreadable(&error);
@@ -238,6 +246,8 @@ struct response api_answer(const struct api *api, const struct request *request)
     call.db = NULL;
     if (call.finish)
         call.finish(&call);
+    if (polls)
+        last_poll_keep(&call);
     if (route && !reads)
         change(&call, route);
     else if (route && route->least_role != ANYONE && call.response.status < MHD_HTTP_BAD_REQUEST)

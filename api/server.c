@@ -234,6 +234,8 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
                               .last_event_id = header(connection, "Last-Event-ID"),
                               .abandoned = is_abandoned,
                               .parameter = query_parameter,
+                              .parameter_count = (size_t)MHD_get_connection_values(
+                                  connection, MHD_GET_ARGUMENT_KIND, NULL, NULL),
                               .context = connection};
     return send_response(server, connection, method, api_answer(server->api, &request));
 }

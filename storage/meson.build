@@ -7,5 +7,6 @@ storage = declare_dependency(
     'episodes.c', 'gaps.c', 'identity.c', 'imports.c', 'interrogations.c', 'marks.c',
     'measurements.c', 'outbox.c', 'patient.c', 'programmings.c', 'readers.c', 'recordings.c',
     'schema.c', 'thresholds.c', 'tokens.c', 'waveform.c', 'writer.c',
-    'aside.c', 'backup.c', 'custody.c', 'essentials.c', 'sql.c', 'standin.c', 'writer_queue.c',
+    'aside.c', 'backup.c', 'custody.c', 'essentials.c', 'sql.c', 'stamp.c', 'standin.c',
+    'writer_queue.c',
     dependencies: storage_needs))

@@ -103,6 +103,16 @@ bool readers_end(struct readers *readers, struct db *db, struct error *error)
     return fine;
 }
 
+bool readers_stamp(struct readers *readers, struct db_stamp *stamp)
+{
+    pthread_mutex_lock(&readers->lock);
+    bool any = !readers->suspended && readers->idle_count > 0;
+    struct db *db = any ? readers->idle[readers->idle_count - 1] : NULL;
+    bool known = db && db_stamp(db, stamp);
+    pthread_mutex_unlock(&readers->lock);
+    return known;
+}
+
 void readers_suspend(struct readers *readers)
 {
     pthread_mutex_lock(&readers->lock);

@@ -1,7 +1,7 @@
 /* A few read connections, shared by any number of threads. */
 #pragma once
 
-#include "storage/db.h"
+#include "storage/stamp.h"
 
 struct readers;
 
@@ -17,6 +17,9 @@ struct db *readers_begin_urgent(struct readers *readers, struct error *error) MU
 
 /* Ends the transaction as db_end does, and gives the connection back. */
 bool readers_end(struct readers *readers, struct db *db, struct error *error) MUST_USE;
+
+/* Equal stamps mean that nothing was committed between them. False when it cannot be told. */
+bool readers_stamp(struct readers *readers, struct db_stamp *stamp) MUST_USE;
 
 /* Waits for every connection and closes it. None is lent until readers_resume. With DB_INSPECT,
  * there is then one at a time, opened for each use. */

@@ -58,6 +58,7 @@ __attribute__((constructor)) static void begin(void)
     unsetenv("LD_PRELOAD");
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */
 int fdatasync(int file)
 {
     writes = true;
@@ -152,3 +153,4 @@ int epoll_wait(int loop, struct epoll_event *events, int room, int timeout_ms)
     }
     return epoll_pwait(loop, events, room, timeout_ms, NULL);
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -154,9 +154,8 @@ def test_the_status_is_retained_and_ends_offline(gateway, broker, subscriber, ho
     assert (first.topic, first.retain, first.qos) == ("pacegate/home-17/status", True, 1)
 
     gateway.stop(how)
-    offline = {"online": False, "session": late.statuses()[0]["session"]}
-    assert subscriber.wait_status(online=False) == offline
-    assert broker.subscribe().wait_status() == offline
+    assert subscriber.wait_status(online=False) == {"online": False}
+    assert broker.subscribe().wait_status() == {"online": False}
 
 
 def test_a_wrong_password_is_named_and_can_be_put_right(gateway, add_broker):

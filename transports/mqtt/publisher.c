@@ -108,8 +108,12 @@ static void prepare_session(struct publisher *publisher)
     unsigned char id[SESSION_ID_BYTES];
     randombytes_buf(id, sizeof id);
     sodium_bin2hex(publisher->session_id, sizeof publisher->session_id, id, sizeof id);
-    text_format(publisher->offline, sizeof publisher->offline,
-                "{\"online\":false,\"session\":\"%s\"}", publisher->session_id);
+    /* Only another node can send a will late. A subscriber may compare the plain one whole. */
+    if (publisher->broker.address_count > 1)
+        text_format(publisher->offline, sizeof publisher->offline,
+                    "{\"online\":false,\"session\":\"%s\"}", publisher->session_id);
+    else
+        text_copy(publisher->offline, sizeof publisher->offline, "{\"online\":false}");
     publisher->sent_id = publisher->status_due_us = 0;
 }
 

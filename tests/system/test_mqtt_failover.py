@@ -136,7 +136,7 @@ def test_what_a_dead_broker_never_confirmed_goes_to_the_next(gateway, chest, add
 def test_a_late_will_names_the_session_that_is_over(gateway, add_broker):
     first, second = add_broker(), add_broker()
     before, after = first.subscribe(), second.subscribe()
-    gateway.settings["mqtt"]["url"] = first.url
+    gateway.settings["mqtt"]["url"] = f"{first.url}, {second.url}"
     gateway.start()
     former = before.wait_status(online=True)["session"]
     first.process.send_signal(signal.SIGSTOP)

@@ -149,7 +149,8 @@ def test_a_late_will_names_the_session_that_is_over(gateway, add_broker):
 
     second.stop()
     second.start()
-    wait_for(lambda: {status["session"] for status in after.statuses()} - sessions, "a new one")
+    wait_for(lambda: {status["session"] for status in after.statuses() if status["online"]}
+             - sessions, "a new one")
     assert len(sessions) == 2
 
 

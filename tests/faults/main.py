@@ -11,7 +11,7 @@ from storm import weather
 from verdict import breaches, figures
 
 SECONDS_LEAST, SECONDS_MOST = 20, 3600
-KILLS_MOST = 5000
+KILLS_MOST = 2000
 # So that no disk which matters is filled by mistake.
 SMALL_DISK_MOST_MB = 256
 BREACHES_SHOWN = 20

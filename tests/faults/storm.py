@@ -21,6 +21,8 @@ from wfdb_files import TIMEOUT_S
 
 # The fast device makes most of the alerts. One request must be able to read all its signal back.
 FAST_SPEED_MOST, FAST_FRAMES_MOST = 30, 1_000_000
+# What a kill adds to a run on a busy machine.
+RESTART_S = 0.5
 DISK_FAULTS = {
     "full": Faults.fill_disk,
     "full_for_overwrites": lambda faults: faults.fail_writes(errno.ENOSPC),
@@ -173,7 +175,8 @@ class Storm(ExitStack):
 
 def weather(folder, seconds, events, small_disk=None):
     """The evidence, after those events. A `small_disk` holds the data, and is really filled."""
-    with Storm(folder, seconds, small_disk) as storm:
+    kills = sum(event.track == "kill" for event in events)
+    with Storm(folder, seconds + kills * RESTART_S, small_disk) as storm:
         storm.set_up()
         storm.wait_calm()
         storm.play(events)

@@ -43,7 +43,8 @@ struct monitor {
     bool timed;
     int64_t origin_device_us, told_device_us;
     struct clock_knot origin;
-    int64_t set_back_us; /* how far the wall clock has gone back since that was fixed */
+    int64_t due_device_us; /* of the next frame; 0 if the stream itself broke since the last */
+    int64_t set_back_us;   /* how far the wall clock has gone back since that was fixed */
     struct ongoing episodes[EPISODE_KIND_COUNT];
 };
 
@@ -249,6 +250,11 @@ static int64_t frames_until(const struct monitor *monitor, int64_t device_us)
 
 void monitor_device_time(struct monitor *monitor, int64_t device_us, int64_t now_us)
 {
+    /* The wall clock was set, but the frames that the device is gathering will still come. */
+    double gathered_s = us_to_s(device_us - monitor->due_device_us);
+    if (monitor->due_device_us != 0 && gathered_s > 0 && gathered_s < FRAMES_OVERDUE_S)
+        resume_timed(monitor, monitor->due_device_us, (size_t)(gathered_s * monitor->clock.rate_hz),
+                     now_us);
     resume_timed(monitor, device_us, 0, now_us);
     monitor->told_device_us = device_us;
     int64_t ahead = frames_until(monitor, device_us);
@@ -263,6 +269,7 @@ void monitor_timed_frames(struct monitor *monitor, int64_t device_us, const int3
                           size_t count, int64_t now_us)
 {
     resume_timed(monitor, device_us, count, now_us);
+    monitor->due_device_us = device_us + s_to_us((double)count / monitor->clock.rate_hz);
     int64_t ahead = frames_until(monitor, device_us);
     size_t stale = (size_t)MIN(MAX(-ahead, 0), (int64_t)count);
     if (ahead > 0)
@@ -335,6 +342,8 @@ void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us,
 void monitor_interrupt(struct monitor *monitor, enum gap_cause cause)
 {
     dropout_release(monitor->dropout);
+    if (cause != GAP_CLOCK)
+        monitor->due_device_us = 0;
     if (monitor->running) {
         recorder_gap(monitor->parts.recorder, cause);
         if (monitor->analyzer)

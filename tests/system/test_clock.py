@@ -3,6 +3,7 @@ import json
 
 from ecg import beat, sinus
 from gateway import seconds
+from pacemaker import Pacemaker
 from waiting import wait_for
 
 YEAR_S = 365 * 86400
@@ -133,3 +134,18 @@ def test_a_pacemaker_is_not_faulted_for_steps_either_way(gateway, pacemaker, fau
     gateway.restart()
     assert markers(2)[-1]["time"] < markers(1)[0]["time"] and counted["lost_events"] == 0
     assert {alert["kind"] for alert in gateway.alerts()} == {"clock"}
+
+
+def test_no_step_costs_a_device_with_a_clock_any_signal(gateway, faults, tmp_path):
+    """After a step the device may tell its time first, and then send signal from before it."""
+    shirt = Pacemaker(tmp_path, "shirt", "wearable")
+    try:
+        gateway.settings["device shirt"] = shirt.start(
+            "--speed max --seconds 600 --rate 250").settings
+        gateway.start().wait_log("shirt: authenticated")
+        wait_for(lambda: faults.step_clock(3600) or shirt.process.poll() is not None, "its end")
+        shirt.wait_end()
+    finally:
+        shirt.kill()
+    gateway.restart()
+    assert len(gateway.samples("shirt")) == 600 * 250

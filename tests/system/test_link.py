@@ -1,4 +1,5 @@
 """The simulated pacemaker and the real daemon over the link. `trace` says what should be stored."""
+import os
 import random
 import time
 from collections import Counter
@@ -13,6 +14,8 @@ from wfdb_files import run
 RATE_HZ = 400
 # Markers of many kinds at irregular times, so that a missing or a repeated one cannot hide.
 EVENTFUL = "--heart pvcs --heart wenckebach@30 --fault magnet@12+4"
+# AT commands, and a short binary frame.
+MODEM_PROBES = b"AT\r" * 6 + b"AT+GCAP\r\nATI\r\n\x7e\x00\x78\xf0\x7e"
 
 
 def trace(scenario):
@@ -144,6 +147,24 @@ def test_every_event_is_stored_once_through_damage_and_kills(gateway, pacemaker,
     assert set(line.harms) == {"drop", "flip", "repeat"}
     assert len(gateway.items("devices/pacemaker/settings/history")) == 1
     assert kinds(gateway) == traced_kinds(scenario)
+
+
+@pytest.mark.parametrize("protocol", ["link", "3k04"])
+def test_a_modems_probes_are_no_command(gateway, pacemaker, protocol):
+    device = pacemaker(f"--protocol {protocol} --set mode=VVI --set lrl=70")
+    gateway.start()
+
+    def frames():
+        return gateway.get("devices/pacemaker")["counters"]["frames"]
+    wait_for(frames, "signal")
+    port = os.open(device.port, os.O_WRONLY | os.O_NOCTTY)
+    os.write(port, MODEM_PROBES * 3)
+    os.close(port)
+    later = frames() + 1000
+    wait_for(lambda: frames() > later, "signal after the probes")
+    gateway.restart()
+    [only] = gateway.items("changes", type="settings")
+    assert gateway.get("devices/pacemaker/settings")["lrl"] == 70, only
 
 
 def test_a_killed_simulator_comes_back_with_its_programmed_settings(gateway, pacemaker):

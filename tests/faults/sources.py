@@ -112,3 +112,5 @@ class ShirtSource:
 
     def close(self):
         self.simulator.kill()
+
+    end = close

@@ -153,8 +153,8 @@ class Storm(ExitStack):
     def gather(self):
         gateway = self.gateway
         self.clinic.close()
-        for board in self.boards:
-            board.end()
+        for source in self.sources:
+            source.end()
         gateway.restart()  # which stores the signal that it still held
         waveforms = {source: {channel: gateway.waveform(source.name, channel=channel)
                               for channel in source.channels} for source in self.sources}

@@ -9,6 +9,7 @@ import tty
 from pathlib import Path
 
 from ecg import RATE_HZ, UV_PER_COUNT, beat, sinus
+from gateway import GATEWAY_ID
 from h10 import FRAME_SAMPLES, H10, recording_uv
 from radio import BLUEZ_SETTINGS, DEVICE, ON_STRAP, TO_STRAP, Radio
 from service import command
@@ -65,6 +66,12 @@ def test_installing_starts_it_as_a_user_of_its_own(service):
     for path in service.data_dir, *service.data_dir.iterdir():
         assert (path.stat().st_uid, stat.S_IMODE(path.stat().st_mode) & 0o077) == (uid, 0), path
     command("systemd-analyze", "security", "--threshold=20", "pacegate")
+
+
+def test_it_is_given_a_name(service):
+    service.write_settings()
+    command("systemctl", "restart", "pacegate")
+    wait_for(lambda: f"starting as {GATEWAY_ID}" in service.log(), "its name in the journal")
 
 
 def test_modemmanager_still_probes_a_modem():

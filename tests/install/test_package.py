@@ -48,11 +48,17 @@ class SystemRadio(Radio):
     """The system's own bus and bluetoothd, with Debian's policy."""
 
     def start_bus(self):
+        Path("/etc/bluetooth/main.conf").write_text(BLUEZ_SETTINGS)
         command("modprobe", "hci_vhci")
+        command("systemctl", "start", "bluetooth")
+        command("udevadm", "settle")
+
+    def spawn(self, *words):
+        """The kernel gives a controller 2 s to answer, while udev and systemd are busy with it."""
+        return super().spawn("chrt", "--fifo", "1", *words)
 
     def spawn_bluetoothd(self):
-        Path("/etc/bluetooth/main.conf").write_text(BLUEZ_SETTINGS)
-        command("systemctl", "restart", "bluetooth")
+        pass
 
 
 def test_installing_starts_it_as_a_user_of_its_own(service):

@@ -49,13 +49,11 @@ class SystemRadio(Radio):
 
     def start_bus(self):
         Path("/etc/bluetooth/main.conf").write_text(BLUEZ_SETTINGS)
-        command("modprobe", "hci_vhci")
+        # Loaded on demand, these would hold up btvirt, whose controllers have 2 s to answer.
+        command("modprobe", "--all", "sha512_generic", "ctr", "drbg", "ecb", "cmac", "algif_hash",
+                "algif_skcipher", "hci_vhci")
         command("systemctl", "start", "bluetooth")
         command("udevadm", "settle")
-
-    def spawn(self, *words):
-        """The kernel gives a controller 2 s to answer, while udev and systemd are busy with it."""
-        return super().spawn("chrt", "--fifo", "1", *words)
 
     def spawn_bluetoothd(self):
         pass

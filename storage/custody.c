@@ -13,6 +13,7 @@
 #include "storage/aside.h"
 #include "storage/db_state.h"
 #include "storage/essentials.h"
+#include "storage/reserve.h"
 
 /* Its length is the number of revisions that may have been told but not stored. It holds no data,
  * so it can be made and lengthened on a full disk. */
@@ -24,6 +25,9 @@
 #define LOG_PATIENCE_MOST_MS 4000
 /* After waiting in vain, writing goes on undisturbed for so many times as long. */
 #define LOG_REST_FACTOR 10
+#define RESERVE_EVERY_US (600 * US_PER_S)
+/* What is left free at a stop, for the `pacegate` command. */
+#define SPARE_AT_STOP_BYTES (256 << 10)
 
 struct custody {
     char folder[PATH_MAX], path[PATH_MAX], debt_path[PATH_MAX];
@@ -37,7 +41,7 @@ struct custody {
     int64_t owed_at_start;
     bool in_debt; /* this run has lengthened the file, and not yet caught up */
     bool debt_on_disk;
-    int64_t log_rest_until_us; /* monotonic */
+    int64_t log_rest_until_us, reserve_due_us; /* monotonic */
     atomic_int replacements;
 };
 
@@ -193,6 +197,8 @@ void custody_free(struct custody *custody)
     if (readers_found_damage(custody->readers, &damage))
         close_damaged(custody);
     db_close(custody->db);
+    /* The log has just gone, and something else might take its room before the next start. */
+    reserve_fill(custody->folder, SPARE_AT_STOP_BYTES);
     free(custody);
 }
 
@@ -240,6 +246,10 @@ void custody_committed(struct custody *custody, struct commit commit)
     }
     if (!db_is_damaged(db))
         bound_log(custody);
+    if (commit.caught_up && timestamp_monotonic() >= custody->reserve_due_us) {
+        custody->reserve_due_us = timestamp_monotonic() + RESERVE_EVERY_US;
+        reserve_fill(custody->folder, RESERVE_BYTES);
+    }
 }
 
 static void record_debt(struct custody *custody)
@@ -258,6 +268,9 @@ static void record_debt(struct custody *custody)
 
 void custody_failed(struct custody *custody)
 {
+    /* Whatever the failure, since a full disk or quota shows in many ways. */
+    if (reserve_release(custody->folder))
+        log_warning("giving up some of the room that was kept for a full disk");
     record_debt(custody);
     /* Once it is folded into the file, the log's own room can be written again. */
     if (custody->db && !db_is_damaged(custody->db))

@@ -8,5 +8,5 @@ storage = declare_dependency(
     'measurements.c', 'outbox.c', 'patient.c', 'programmings.c', 'readers.c', 'recordings.c',
     'schema.c', 'thresholds.c', 'tokens.c', 'waveform.c', 'writer.c',
     'aside.c', 'backup.c', 'custody.c', 'essentials.c', 'sql.c', 'stamp.c', 'standin.c',
-    'writer_queue.c',
+    'reserve.c', 'writer_queue.c',
     dependencies: storage_needs))

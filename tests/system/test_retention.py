@@ -136,6 +136,42 @@ def test_by_default_a_nearly_full_disk_stops_the_growth(gateway, chest, faults, 
     assert size <= file.stat().st_size < size + 20000
 
 
+def restart_on_a_full_disk(gateway, faults):
+    gateway.stop()
+    faults.fill_disk()
+    gateway.start()
+
+
+@pytest.mark.parametrize("first_running", [True, False])
+def test_room_is_made_on_a_disk_that_is_full_to_the_last_byte(gateway, chest, faults, pause,
+                                                              first_running):
+    def store_a_pause(length_s):
+        chest.send(sinus(100) + beat(length_s) + sinus(100))
+        wait_for(lambda: f"for {length_s}.0 s" in str(gateway.items("changes", type="alert")),
+                 "the alert to be stored")
+
+    with database(gateway) as db:
+        add_20_mb(db)
+    faults.fill_disk(10**9)
+    gateway.start()
+    settled(gateway)
+    strip = gateway.get(f"alerts/{pause['id']}/strip")
+    if first_running:
+        store_a_pause(5)  # so that the log holds pages for which the file has no room
+        faults.fill_disk()
+    else:
+        restart_on_a_full_disk(gateway, faults)
+    store_a_pause(6)
+    wait_for(lambda: "removed" in causes(gateway), "signal to be removed")
+    settled(gateway)
+    for length_s in 7, 8, 9:
+        faults.fill_disk()  # whatever filled it goes on
+        store_a_pause(length_s)
+    restart_on_a_full_disk(gateway, faults)
+    store_a_pause(10)
+    assert gateway.get(f"alerts/{pause['id']}/strip") == strip
+
+
 def test_the_dashboard_says_that_signal_was_removed(gateway, pause, browser):
     with database(gateway) as db:
         db.execute("UPDATE alerts SET state = 'open'")

@@ -86,19 +86,22 @@ void sweeper_tick(struct sweeper *sweeper, const struct config *config, bool clo
     if (sweeper->submitted_us &&
         now_us - sweeper->submitted_us < (sweeper->report.more ? BUSY_US : IDLE_US))
         return;
-    /* The last step may wait behind the very writes for which there is no room. */
-    bool relieving = sweeper->ticket != 0;
-    if (relieving && !writer_health(writer).failing)
+    if (sweeper->ticket && !writer_health(writer).failing)
         return;
-    struct step step = {.policy = config->retention, .result = relieving ? NULL : &sweeper->result};
+    struct step step = {.policy = config->retention, .result = &sweeper->result};
     text_copy(step.data_dir, sizeof step.data_dir, config->data_dir);
     if (clock_in_doubt)
         memset(step.policy.days, 0, sizeof step.policy.days);
     sweeper->by_age = step.policy.days[TIER_SIGNAL] != 0;
     sweeper->submitted_us = now_us;
-    if (writer_submit(writer, relieving ? JOB_RELIEF : JOB_BULK, run_step, &step, sizeof step) &&
-        !relieving)
+    if (!sweeper->ticket && writer_submit(writer, JOB_BULK, run_step, &step, sizeof step)) {
         sweeper->ticket = writer_ticket(writer);
+        return;
+    }
+    /* The very writes for which there is no room keep a step waiting, or out of the queue. */
+    step.result = NULL;
+    if (!writer_submit(writer, JOB_RELIEF, run_step, &step, sizeof step))
+        return; /* the disk is only behind, and the next tick tries again */
 }
 
 json_t *sweeper_json(const struct sweeper *sweeper)

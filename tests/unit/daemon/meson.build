@@ -5,3 +5,4 @@ unit_tests += {'daemon/liveness': [gateway]}
 unit_tests += {'daemon/dropout': [gateway]}
 unit_tests += {'daemon/fleet_alerts': [fleet_model], 'daemon/fleet_silence': [fleet_model]}
 unit_tests += {'daemon/clock_doubt': [gateway]}
+unit_tests += {'daemon/sweeper': [gateway]}

@@ -97,6 +97,8 @@ static void set_up(struct db *db, const char *first)
         check_log(db);
     if (db->access == DB_WRITE && SQL_INTEGER(db, "PRAGMA user_version") == 0)
         sql_script(db, file_settings);
+    if (db->access == DB_INSPECT)
+        schema_bridge(db);
     sql_script(db, db->access == DB_WRITE ? writer_settings : reader_settings);
     if (db->access != DB_WRITE || db->trouble != DB_FINE)
         return;
@@ -217,6 +219,15 @@ enum db_trouble db_trouble(const struct db *db)
 bool db_is_damaged(const struct db *db)
 {
     return db->damaged;
+}
+
+bool db_is_outdated(const char *data_dir)
+{
+    struct error error;
+    struct db *db = db_open(data_dir, DB_INSPECT, &error);
+    bool outdated = db && SQL_INTEGER(db, "PRAGMA user_version") > 0 && schema_is_behind(db);
+    db_close(db);
+    return outdated;
 }
 
 int64_t db_size_bytes(const struct db *db)

@@ -45,6 +45,9 @@ enum db_trouble db_trouble(const struct db *db);
 /* Whether any transaction has met DB_TROUBLE_DAMAGE. */
 bool db_is_damaged(const struct db *db);
 
+/* Whether the folder has a database of an older format, which DB_WRITE would migrate. */
+bool db_is_outdated(const char *data_dir);
+
 /* The size of the database with its write-ahead log, and of the log alone. */
 int64_t db_size_bytes(const struct db *db);
 int64_t db_log_bytes(const struct db *db);

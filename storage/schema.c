@@ -213,6 +213,14 @@ bool schema_is_behind(struct db *db)
     return SQL_INTEGER(db, "PRAGMA user_version") < format_today;
 }
 
+void schema_bridge(struct db *db)
+{
+    if (SQL_INTEGER(db, "PRAGMA user_version") == 1)
+        sql_script(db, "PRAGMA temp_store = MEMORY;"
+                       "CREATE TEMP VIEW eras (name, era, last_id) AS SELECT '', 0, 0 WHERE false;"
+                       "CREATE TEMP VIEW slots AS SELECT * FROM pieces");
+}
+
 void schema_migrate(struct db *db)
 {
     for (int64_t format = SQL_INTEGER(db, "PRAGMA user_version"); format < format_today; format++) {

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "daemon/cli/data_owner.h"
+#include "daemon/data_dir.h"
 #include "transports/drivers/driver.h"
 
 struct config *database_settings(const struct invocation *invocation, struct error *error)
@@ -22,12 +23,28 @@ bool database_absent(const struct config *config)
     return access(path, F_OK) != 0 && errno == ENOENT;
 }
 
+/* A daemon of the older release could store no more signal in the migrated file. */
+static struct db *migrate_unless_in_use(const char *folder, struct error *error)
+{
+    int lock = data_dir_lock(folder, error);
+    if (lock < 0) {
+        error_prefix(error, "the database is in an older format; restart pacegated first");
+        return NULL;
+    }
+    struct db *db = db_open(folder, DB_WRITE, error);
+    close(lock);
+    return db;
+}
+
 struct db *database_open(const struct config *config, enum db_access access, struct error *error)
 {
     if (access == DB_WRITE && !data_owner_create(config->data_dir, error))
         return NULL;
-    return data_owner_become(config->data_dir, error) ? db_open(config->data_dir, access, error)
-                                                      : NULL;
+    if (!data_owner_become(config->data_dir, error))
+        return NULL;
+    if (access == DB_WRITE && db_is_outdated(config->data_dir))
+        return migrate_unless_in_use(config->data_dir, error);
+    return db_open(config->data_dir, access, error);
 }
 
 struct db *database_inspect(const struct config *config, struct error *error)

@@ -1,13 +1,19 @@
 """A database that the first release wrote opens whole, and takes more. See make_format_1.py."""
+import fcntl
 import gzip
 import json
+import os
+import signal
 import sqlite3
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from ecg import beat, sinus
+from waiting import wait_for
+from wfdb_files import BUILD, TIMEOUT_S
 
 FIXTURE = Path(__file__).parent / "format_1"
 RECORD = json.loads(gzip.decompress((FIXTURE / "answers.json.gz").read_bytes()))
@@ -72,3 +78,42 @@ def test_it_sends_what_waited_and_takes_more(gateway, chest, database, subscribe
     cursor = RECORD["answers"]["changes?limit=1000"]["next"]
     assert pause in [change["alert"] for change in gateway.items("changes", after=cursor,
                                                                  type="alert")]
+
+
+def test_on_a_full_disk_it_answers_and_alerts_and_migrates_later(gateway, chest, database,
+                                                                 subscriber, faults):
+    faults.fill_disk()
+    gateway.start()
+    for route, then in RECORD["answers"].items():
+        if route != "alerts":  # which may have the disk's by now
+            assert cut_to(gateway.get(route), then) == then, route
+    assert gateway.get("status")["storage"]["ok"] is False and gateway.items("devices")
+    chest.send(sinus(20) + beat(5) + sinus(5))
+    pause = subscriber.wait_alert(kind="pause", state="resolved", severity="yellow")
+    faults.mend_disk()
+    wait_for(lambda: pause in [each["alert"] for each in gateway.items("changes", type="alert")],
+             "the alert to be stored")
+    assert not list(gateway.data_dir.glob("*aside*"))
+
+
+@pytest.mark.parametrize("writes", [1, 10, 30])
+def test_a_migration_that_is_killed_is_done_again(gateway, database, faults, writes):
+    before = tables(database)
+    gateway.write_settings()
+    faults.kill_in_write(writes)
+    killed = subprocess.run([BUILD / "pacegated", "--config", gateway.config], timeout=TIMEOUT_S,
+                            env={**os.environ, **faults.environment})
+    assert killed.returncode == -signal.SIGKILL
+    gateway.start().stop()
+    after = tables(database)
+    assert after["blocks"] == before["blocks"] and after["pieces"] == before["pieces"]
+    assert not list(gateway.data_dir.glob("*aside*"))
+
+
+def test_a_command_does_not_migrate_it_under_a_running_daemon(gateway, database):
+    before = tables(database)
+    with (gateway.data_dir / "pacegated.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        done = gateway.cli("token", "create", "one-more", "--role", "viewer")
+    assert done.returncode == 1 and "restart pacegated" in done.stderr
+    assert tables(database) == before

@@ -114,14 +114,14 @@ def test_it_goes_on_when_nothing_can_be_read(gateway, chest, broker, database, c
 
 def test_damage_that_a_reader_finds(gateway, chest, broker, database):
     spoil_table(database, "trends")
-    spoil_table(database, "recordings")
     gateway.start()
     cursor = gateway.get("changes", after="now")["next"]
     with ThreadPoolExecutor() as pool:
         waiting = pool.submit(gateway.request, "GET", "changes", after=cursor, wait=25,
                               type="settings")
         wait_for(lambda: b"live_listeners 1" in gateway.get("metrics"), "the long poll")
-        assert gateway.request("GET", "recordings").status == 503
+        assert "malformed" not in gateway.log(), "the writer must not find it first"
+        assert gateway.request("GET", "devices/chest/trends").status == 503
         assert waiting.result().status == 400
     assert "start afresh" in gateway.request("GET", "changes", after=cursor).body["detail"]
     check_carried_over(gateway, check_monitoring(gateway, chest, broker))

@@ -12,7 +12,7 @@ import pytest
 
 from clinic import Clinic
 from clinic_broker import ClinicBroker
-from ecg import beat, sinus
+from ecg import beat, flat, sinus
 from waiting import wait_for
 from wfdb_files import TIMEOUT_S, run
 
@@ -66,6 +66,19 @@ def test_a_real_gateway_from_its_alert_to_its_death(gateway, chest, clinic):
     clinic.wait_gateway("home-17", concern="ok", alerts=[])
     gateway.kill()
     clinic.wait_gateway("home-17", concern="silent", silence="offline")
+
+
+def test_an_alert_that_was_lost_with_the_daemon_lapses(gateway, chest, clinic, faults):
+    clinic.start()
+    gateway.start()
+    faults.fail_writes()
+    chest.send(sinus(20) + flat(8))
+    clinic.wait_gateway("home-17", concern="red")
+    gateway.kill()
+    faults.mend_disk()
+    gateway.start()
+    told = clinic.wait_gateway("home-17", concern="red_unseen", state="online")
+    assert all(alert["lapsed"] for alert in told["alerts"]) and not gateway.alerts(kind="pause")
 
 
 def test_a_first_look_shows_the_open_alert_that_a_gateway_lists(gateway, chest, clinic, subscriber):

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from plan import plan
+from plan import LASTING, plan
 from storm import weather
 from verdict import breaches, figures
 
@@ -39,13 +39,16 @@ def main():
     parser.add_argument("--seconds", type=between(SECONDS_LEAST, SECONDS_MOST), default=120,
                         help="of faults, not counting restarts (default 120)")
     parser.add_argument("--kills", type=between(0, KILLS_MOST), default=20, help="(default 20)")
+    parser.add_argument("--without", choices=[*LASTING, "clock"], action="append", default=[],
+                        help="leave out these faults; may be repeated")
     parser.add_argument("--small-disk", type=small_disk, metavar="FOLDER",
                         help="keep the data there, and really fill its file system")
     options = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="pacegate-faults-"))
-    print(f"./run faults --seed {options.seed} --seconds {options.seconds} --kills {options.kills}")
+    print(f"Seed {options.seed}: {options.seconds} s of faults, with {options.kills} kills")
     print(f"If it fails, its log and its events stay in {folder}", flush=True)
-    events = plan(options.seed, options.seconds, options.kills)
+    events = [event for event in plan(options.seed, options.seconds, options.kills)
+              if event.track not in options.without]
     evidence = weather(folder, options.seconds, events, options.small_disk)
     for name, figure in figures(evidence).items():
         print(f"{figure:12,}  {name}")

@@ -20,9 +20,9 @@ from waiting import wait_for
 from wfdb_files import TIMEOUT_S
 
 # The fast device makes most of the alerts. One request must be able to read all its signal back.
-FAST_SPEED_MOST, FAST_FRAMES_MOST = 30, 1_000_000
-# What a kill adds to a run on a busy machine.
-RESTART_S = 0.5
+FAST_SPEED_MOST, FAST_FRAMES_MOST = 30, 2_000_000
+# The shirt's recording must outlast the run, even on a busy machine.
+SPARE_S, RESTART_S = 240, 2
 DISK_FAULTS = {
     "full": Faults.fill_disk,
     "full_for_overwrites": lambda faults: faults.fail_writes(errno.ENOSPC),
@@ -68,13 +68,13 @@ class Storm(ExitStack):
         self.broker.start()
         self.subscriber = self.broker.subscribe()
 
-    def set_up(self):
+    def set_up(self, worn_s):
         gateway = self.gateway
         self.set_up_broker()
         speed = min(FAST_SPEED_MOST, FAST_FRAMES_MOST / RATE_HZ / self.seconds)
         self.boards = [self.keep(TextSource(self.folder, "chest", 1)),
                        self.keep(TextSource(self.folder, "fast", speed))]
-        self.sources = [*self.boards, self.keep(ShirtSource(self.folder, 3 * self.seconds + 120))]
+        self.sources = [*self.boards, self.keep(ShirtSource(self.folder, worn_s))]
         gateway.address = f"{HOST}:{self.keep(reserve_port()).getsockname()[1]}"
         gateway.settings["api"]["listen"] = gateway.address
         gateway.settings["mqtt"] = {"url": self.broker.url}
@@ -176,8 +176,8 @@ class Storm(ExitStack):
 def weather(folder, seconds, events, small_disk=None):
     """The evidence, after those events. A `small_disk` holds the data, and is really filled."""
     kills = sum(event.track == "kill" for event in events)
-    with Storm(folder, seconds + kills * RESTART_S, small_disk) as storm:
-        storm.set_up()
+    with Storm(folder, seconds, small_disk) as storm:
+        storm.set_up(worn_s=seconds + SPARE_S + kills * RESTART_S)
         storm.wait_calm()
         storm.play(events)
         storm.wait_calm()

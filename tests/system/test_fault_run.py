@@ -1,11 +1,13 @@
 """The short fault run, and proof that its verdict can go against the gateway."""
 import pickle
+import re
 
 import pytest
 
 from plan import LASTING, plan
 from storm import weather
 from verdict import breaches, figures
+from wfdb_files import ROOT
 
 SEED, SECONDS, KILLS = 1, 20, 10
 
@@ -19,7 +21,7 @@ def lose_an_alert(evidence):
 
 
 def forget_a_commit(evidence):
-    evidence.feed.remove(evidence.alerts[0])
+    evidence.feed[:] = [alert for alert in evidence.feed if alert["id"] != evidence.alerts[0]["id"]]
 
 
 def use_an_id_twice(evidence):
@@ -98,3 +100,15 @@ def test_the_shortest_plan_has_every_fault_and_a_seed_repeats_it(seed):
     assert {(event.track, event.action) for event in events} >= {
         (track, fault) for track, faults in LASTING.items() for fault in faults}
     assert {event.argument > 0 for event in events if event.track == "clock"} == {True, False}
+
+
+def test_each_known_way_to_fail_names_tests_that_exist():
+    sources = "".join(file.read_text() for pattern in ("test_*.py", "test_*.c")
+                      for file in (ROOT / "tests").rglob(pattern))
+    tests = set(re.findall(r"^(?:def |TEST\()(\w+)", sources, re.MULTILINE))
+    rows = re.findall(r"^\| \d+ \|.*\|(.*)\|$", (ROOT / "docs/reliability.md").read_text(),
+                      re.MULTILINE)
+    assert len(rows) == 15
+    for row in rows:
+        named = set(re.findall(r"`(\w+)`", row))
+        assert named and named <= tests, named - tests

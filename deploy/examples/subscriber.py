@@ -21,7 +21,7 @@ sessions: dict[str, str | None] = {}
 
 
 def handle(alert: dict[str, Any]) -> None:
-    """Put your own code here. A revision may come twice: keep the highest of each id."""
+    """Put your own code here. A repeat has no higher revision and no later `updated`."""
     print(json.dumps(alert), flush=True)
 
 
@@ -51,7 +51,7 @@ def on_message(_client: mqtt.Client, _context: None, message: mqtt.MQTTMessage) 
     if body["online"]:
         sessions[gateway] = session
     # The will of an earlier session can come late.
-    if sessions.get(gateway, session) == session:
+    if session is None or sessions.get(gateway, session) == session:
         handle_status(gateway, body["online"])
 
 

@@ -33,8 +33,8 @@ def test_a_strip_has_markers_and_only_the_stored_channels_with_signal(gateway, c
     alert = gateway.wait_alert(kind="pause")
     at_us = round(datetime.fromisoformat(alert["started"]).timestamp() * 1000) * 1000
     insert(gateway, "marks", (None, 1, 1, at_us, at_us, bytes([0, 4, 0])))
-    insert(gateway, "channels", (8, 1, "stored_atrial", None, 250, 1, 0, None),
-           (9, 1, "stored_ventricular", None, 250, 1, 0, None))
+    insert(gateway, "channels", (8, 1, "stored_atrial", None, 250, 1, 0, None, 0),
+           (9, 1, "stored_ventricular", None, 250, 1, 0, None, 0))
     insert(gateway, "blocks",
            *[(None, channel, us, us + 4000, 1, 250, 1, 0, 1, 1, bytes([1, 2]), 0)
              for channel, us in ((8, at_us - DAY_US), (9, at_us))])

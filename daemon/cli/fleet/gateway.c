@@ -238,8 +238,12 @@ bool fleet_gateway_take_alert(struct fleet_gateway *gateway, const struct fleet_
         place++;
     const bool known = place < gateway->alert_count;
     const struct fleet_alert former = known ? gateway->alerts[place] : (struct fleet_alert){0};
-    const bool news = alert->heard_revision > former.heard_revision;
-    if (alert->revision > former.revision || (news && alert->revision == former.revision)) {
+    /* A gateway that died while its disk hung has forgotten which numbers it had used. */
+    const bool renumbered = alert->heard_revision > 0 && alert->revision <= former.revision &&
+                            alert->updated_us > former.updated_us;
+    const bool news = renumbered || alert->heard_revision > former.heard_revision;
+    if (renumbered || alert->revision > former.revision ||
+        (news && alert->revision == former.revision)) {
         if (!known || former.severity != alert->severity)
             count_as_heard(gateway, alert);
         if (!known)
@@ -249,7 +253,7 @@ bool fleet_gateway_take_alert(struct fleet_gateway *gateway, const struct fleet_
         gateway->untold |= !news; /* since no message has told of it */
     }
     struct fleet_alert *kept = &gateway->alerts[place];
-    kept->heard_revision = MAX(alert->heard_revision, former.heard_revision);
+    kept->heard_revision = news ? alert->heard_revision : former.heard_revision;
     kept->lapsed |= alert->lapsed && alert->revision == kept->revision;
     if (!kept->summary[0])
         text_copy(kept->summary, sizeof kept->summary, news ? alert->summary : former.summary);

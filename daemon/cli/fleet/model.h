@@ -13,7 +13,7 @@ struct fleet;
 
 struct fleet_listener {
     void *context;
-    /* A revision higher than any heard. `body` is the whole message, naming the topic's gateway. */
+    /* A message that is no repeat. `body` is the whole of it, naming the topic's gateway. */
     void (*alert)(void *context, const struct fleet_gateway *, const struct fleet_alert *,
                   json_t *body);
     /* A gateway is new, has another presence or concern, or has changed in a way that no alert has

@@ -60,6 +60,20 @@ TEST(in_any_order_only_higher_revisions_are_told_also_over_restarts)
     }
 }
 
+TEST(a_revision_number_that_is_used_again_later_is_no_repeat)
+{
+    send_alert("a", 1, 4, "yellow", "resolved", "");
+    clinic.now_us += US_PER_S;
+    for (int time = 0; time < 2; time++) {
+        send_alert("a", 1, 3, "red", "open", "");
+        assert_int_equal(clinic.alerts_told, 2);
+        restart();
+        assert_int_equal(gateway_of("a")->alerts[0].severity, SEVERITY_RED);
+    }
+    send_alert("a", 1, 4, "red", "resolved", "");
+    assert_int_equal(clinic.alerts_told, 3);
+}
+
 TEST(a_count_in_the_status_stands_for_an_alert_that_was_missed)
 {
     send_status("a", 0, true, ONE_RED);
@@ -171,6 +185,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CLINIC_TEST(gateways_are_ranked_worst_first),
         CLINIC_TEST(in_any_order_only_higher_revisions_are_told_also_over_restarts),
+        CLINIC_TEST(a_revision_number_that_is_used_again_later_is_no_repeat),
         CLINIC_TEST(a_count_in_the_status_stands_for_an_alert_that_was_missed),
         CLINIC_TEST(a_listed_alert_is_shown_and_its_message_is_still_told),
         CLINIC_TEST(an_alert_lapses_only_by_a_later_status_with_nothing_left_to_send),

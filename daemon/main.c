@@ -10,6 +10,7 @@
 
 #include "config/tls_files.h"
 #include "core/log.h"
+#include "core/timestamp.h"
 #include "daemon/broker_settings.h"
 #include "daemon/gateway.h"
 #include "transports/drivers/driver.h"
@@ -18,6 +19,8 @@
 #define MALLOC_ARENAS 2
 /* glibc's own first value. Left alone it rises, and a request's buffers then stay resident. */
 #define MALLOC_MAP_FROM_BYTES (128 << 10)
+/* Free pages in the middle of the heap go back to the kernel only when glibc is asked. */
+#define MALLOC_TRIM_EVERY_US (60 * US_PER_S)
 
 struct requests {
     bool stop, reload;
@@ -97,6 +100,7 @@ static bool serve(struct gateway *gateway, const char *path, struct requests *re
 {
     struct error error;
     bool healthy = true;
+    int64_t trimmed_us = timestamp_monotonic();
     log_info("ready");
     sd_notify(false, "READY=1");
     while (healthy && !requests->stop) {
@@ -104,6 +108,10 @@ static bool serve(struct gateway *gateway, const char *path, struct requests *re
         if (healthy && requests->reload)
             reload(gateway, path);
         requests->reload = false;
+        if (timestamp_monotonic() - trimmed_us >= MALLOC_TRIM_EVERY_US) {
+            malloc_trim(0);
+            trimmed_us = timestamp_monotonic();
+        }
     }
     if (!healthy)
         log_error("%s", error.message);

@@ -27,14 +27,14 @@ static const char file_settings[] = "PRAGMA page_size = 1024; PRAGMA auto_vacuum
 /* FULL makes a commit survive a power cut, which "stored before told" needs. The caches, in KiB,
  * are small because the kernel's holds the same pages. */
 static const char writer_settings[] = "PRAGMA journal_mode = WAL;"
-                                      "PRAGMA cache_size = -256;"
+                                      "PRAGMA cache_size = -128;"
                                       "PRAGMA synchronous = FULL;"
                                       "PRAGMA wal_autocheckpoint = 3800;"
                                       "PRAGMA journal_size_limit = 4194304;"
                                       "PRAGMA foreign_keys = ON;"
                                       "PRAGMA temp_store = MEMORY;";
 static const char reader_settings[] = "PRAGMA query_only = ON;"
-                                      "PRAGMA cache_size = -128;"
+                                      "PRAGMA cache_size = -32;"
                                       "PRAGMA temp_store = MEMORY;";
 
 /* SQLite would create it readable by all; its log and index take this file's mode. */

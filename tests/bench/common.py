@@ -67,6 +67,11 @@ def packets(frames, size):
     return [layout % tuple(packet.tolist()) for packet in whole]
 
 
+def cpu_s(process):
+    """User and system time of all its threads, past and present. See clock_getcpuclockid(3)."""
+    return time.clock_gettime(~process.pid << 3 | 2)
+
+
 def paced(count, period_s):
     """Counts in real time, and catches up after a delay."""
     began_s = time.monotonic()
@@ -141,8 +146,7 @@ class Bench:
         return self.proc("smaps_rollup", field) * 1024 / MB
 
     def cpu_s(self):
-        """User and system time of all its threads, past and present. See clock_getcpuclockid(3)."""
-        return time.clock_gettime(~self.gateway.process.pid << 3 | 2)
+        return cpu_s(self.gateway.process)
 
 
 @contextmanager

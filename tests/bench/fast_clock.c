@@ -3,13 +3,11 @@
  * Between steps the clock stands still. simulated.py is the other end.
  *
  * FAST_CLOCK holds three inherited descriptors: the socket, and the port's master and slave. */
-#include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -20,10 +18,11 @@
 
 #define US_PER_S INT64_C(1000000)
 #define STEP_MOST_BYTES 4096
-#define SETTLE_POLL_US 50
+#define SETTLE_POLL_US 100
+#define STAT_BYTES 64
 
 enum {
-    STEP_SETTLE = 1, /* first waits for the other threads, so that commits are not merged */
+    STEP_SETTLE = 1, /* first waits for the writer, so that commits are not merged */
     STEP_ANSWER = 2, /* then sends back a byte */
 };
 
@@ -35,6 +34,7 @@ struct step {
 static int steps, master, slave;
 static int64_t first_wall_us, first_monotonic_us;
 static _Atomic int64_t elapsed_us;
+static _Atomic int writer_stat = -1; /* its file in /proc */
 static _Thread_local bool runs_the_loop, writes;
 
 static int64_t real_us(clockid_t clock)
@@ -59,8 +59,12 @@ __attribute__((constructor)) static void begin(void)
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */
+
+/* This is how the writer's thread is known. */
 int fdatasync(int file)
 {
+    if (!runs_the_loop && !writes)
+        writer_stat = open("/proc/thread-self/stat", O_RDONLY | O_CLOEXEC);
     writes = true;
     return (int)syscall(SYS_fdatasync, file);
 }
@@ -86,32 +90,12 @@ int timerfd_settime(int timer, int flags, const struct itimerspec *when, struct 
     return (int)syscall(SYS_timerfd_settime, timer, flags, &real, former);
 }
 
-static bool is_asleep(DIR *tasks, const char *task)
-{
-    char text[512];
-    if (snprintf(text, sizeof text, "%s/stat", task) < 0)
-        abort();
-    int file = openat(dirfd(tasks), text, O_RDONLY);
-    if (file < 0)
-        return true;
-    ssize_t size = read(file, text, sizeof text - 1);
-    close(file);
-    text[size < 0 ? 0 : size] = '\0';
-    return size <= 0 || strstr(text, ") S ");
-}
-
 /* A thread that waits for the disk is in state D, not S. */
-static bool others_are_asleep(void)
+static bool writer_is_asleep(void)
 {
-    DIR *tasks = opendir("/proc/self/task");
-    if (!tasks)
-        abort();
-    bool asleep = true;
-    for (const struct dirent *task; asleep && (task = readdir(tasks));)
-        asleep = task->d_name[0] == '.' || strtol(task->d_name, NULL, 10) == getpid() ||
-                 is_asleep(tasks, task->d_name);
-    closedir(tasks);
-    return asleep;
+    char text[STAT_BYTES] = "";
+    return writer_stat < 0 || pread(writer_stat, text, sizeof text - 1, 0) <= 0 ||
+           strstr(text, ") S ");
 }
 
 static void receive(void *to, size_t size)
@@ -132,7 +116,7 @@ static void take_step(void)
     if (step.size > sizeof bytes)
         abort();
     receive(bytes, step.size);
-    while ((step.flags & STEP_SETTLE) && !others_are_asleep())
+    while ((step.flags & STEP_SETTLE) && !writer_is_asleep())
         usleep(SETTLE_POLL_US);
     elapsed_us += step.length_us;
     if ((step.size > 0 && write(master, bytes, step.size) != step.size) ||

@@ -3,11 +3,12 @@ Each server has the first core and wrk has the last."""
 import json
 import os
 import socket
-import statistics
 import subprocess
 
+import numpy as np
+
 import wrk
-from common import BUILD, Figure, bench, ecg, reserve_port, wait_for
+from common import BUILD, Figure, bench, cpu_s, ecg, reserve_port, wait_for
 
 NGINX = BUILD / "nginx/usr/sbin/nginx"
 ROUNDS = 5
@@ -38,7 +39,7 @@ def start_nginx(stand, core, body):
         with socket.socket() as probe:
             return probe.connect_ex(address) == 0
     wait_for(listens, "nginx")
-    return f"http://127.0.0.1:{address[1]}/poll.json"
+    return f"http://127.0.0.1:{address[1]}/poll.json", process
 
 
 def idle_poll(gateway):
@@ -49,6 +50,13 @@ def idle_poll(gateway):
     return f"http://{gateway.address}/api/v1/changes?after={page['next']}", answer
 
 
+def load(url, process, token, core):
+    """Requests a second, and the server's microseconds of CPU for each."""
+    before_s = cpu_s(process)
+    rate_hz = wrk.rate_hz(wrk.start(url, CONNECTIONS, ROUND_S, token, core))
+    return rate_hz, 1e6 * (cpu_s(process) - before_s) / (rate_hz * ROUND_S)
+
+
 def measure():
     cores = sorted(os.sched_getaffinity(0))
     with bench() as stand:
@@ -57,10 +65,12 @@ def measure():
         chest.send(ecg.sinus(20) + ecg.beat(4) + ecg.sinus(10))
         stand.gateway.wait_alert(kind="pause", state="resolved")
         url, answer = idle_poll(stand.gateway)
-        urls, token = [url, start_nginx(stand, cores[0], answer)], stand.gateway.token("viewer")
-        rates = [[wrk.rate_hz(wrk.start(each, CONNECTIONS, ROUND_S, token, cores[-1]))
-                  for each in urls] for _ in range(ROUNDS)]
-    ours_hz, theirs_hz = map(statistics.median, zip(*rates))
+        servers = [(url, stand.gateway.process), start_nginx(stand, cores[0], answer)]
+        token = stand.gateway.token("viewer")
+        rounds = [[load(*server, token, cores[-1]) for server in servers] for _ in range(ROUNDS)]
+    (ours_hz, ours_us), (theirs_hz, theirs_us) = np.median(rounds, axis=0)
     yield Figure("a poll with nothing new", ours_hz / theirs_hz, "of nginx's rate", 0.5, least=True)
     yield Figure("  pacegated", ours_hz, "a second")
     yield Figure("  nginx", theirs_hz, "a second")
+    # On a busy machine the rates flatter the server with more threads, and this does not.
+    yield Figure("  the same ratio by CPU time", theirs_us / ours_us, "of nginx's rate")

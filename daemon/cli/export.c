@@ -71,10 +71,15 @@ static int run(const struct invocation *invocation)
 {
     /* Each 'q' is the query parameter of that name. */
     static const struct option options[] = {
-        {"format", required_argument, NULL, 'q'}, {"from", required_argument, NULL, 'q'},
-        {"to", required_argument, NULL, 'q'},     {"channel", required_argument, NULL, 'q'},
-        {"alert", required_argument, NULL, 'a'},  {"no-signal", no_argument, NULL, 'n'},
-        {"output", required_argument, NULL, 'o'}, {0},
+        {"format", required_argument, NULL, 'q'},
+        {"from", required_argument, NULL, 'q'},
+        {"to", required_argument, NULL, 'q'},
+        {"channel", required_argument, NULL, 'q'},
+        {"alert", required_argument, NULL, 'a'},
+        {"no-signal", no_argument, NULL, 'n'},
+        {"output", required_argument, NULL, 'o'},
+        {"era", required_argument, NULL, 'q'},
+        {0},
     };
     json_auto_t *query = json_object();
     const char *alert = NULL;
@@ -118,6 +123,7 @@ const struct command export_command = {
                "  --from, --to TIME  as 2026-01-31T08:00:00Z; by default the last hour of signal,\n"
                "                     and the latest interrogation; for pdf, the last 90 days\n"
                "  --channel NAMES    only these channels, split by commas\n"
+               "  --era N            which of the times that repeat where the clock was set back\n"
                "  --no-signal        a FHIR bundle without the waveforms\n"
                "  --alert ID         that alert's PDF report, in place of DEVICE and --format\n"
                "  -o, --output FILE  in place of standard output\n",

@@ -50,6 +50,9 @@ def test_signal_of_the_same_times_is_kept_apart(gateway, chest, faults):
         export = {"format": "csv", "from_": strip["from"], "to": strip["to"]}
         table = gateway.get("devices/chest/export", era=era, **export)
         assert abs(len(table.splitlines()) - len(strip_samples(strip))) < 20
+        by_command = gateway.cli("export", "chest", "--format", "csv", "--era", str(era),
+                                 "--from", strip["from"], "--to", strip["to"])
+        assert by_command.stdout.splitlines() == table.decode().splitlines()
     refusal = gateway.request("GET", "devices/chest/export", **export)
     assert refusal.status == 400 and "era=1 to era=2" in refusal.body["detail"]
     assert len(gateway.get("devices/chest/export", format="csv").splitlines()) > len(second)

@@ -1131,7 +1131,8 @@ components:
     Tags: {type: array, maxItems: 16, items: {type: string}}
 
     Alert:
-      description: The same as over MQTT, which has no notes. Keep the highest `revision` of each
+      description: The same as over MQTT, which has no notes. A repeat has no higher `revision` and
+        no later `updated`
       type: object
       required: [id, gateway, device, kind, severity, state, revision, summary, started, updated,
         ended, acknowledged, acknowledged_by, signal_quality, strip, snoozed_until, reminder]

@@ -27,7 +27,7 @@ if "PACEGATE_CERT_FILE" in os.environ:
 
 
 def handle(alert: dict[str, Any]) -> None:
-    """Put your own code here. A revision may come twice: keep the highest of each id."""
+    """Put your own code here. A repeat has no higher revision and no later `updated`."""
     print(json.dumps(alert), flush=True)
 
 

@@ -54,6 +54,14 @@ def test_every_link_leads_somewhere():
     assert {page.name: dead for page in PAGES if (dead := dead_links(page))} == {}
 
 
+def test_every_page_that_the_samples_name_exists():
+    samples = [path for folder in ("config", "deploy") for path in (ROOT / folder).rglob("*")
+               if path.is_file()]
+    named = {name for path in samples
+             for name in re.findall(r"docs/([\w-]+\.md)", path.read_text(errors="replace"))}
+    assert named and named <= {page.name for page in PAGES}
+
+
 def test_the_readme_lists_every_page():
     listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\) \|", prose(PAGES[0]), re.M)
     assert sorted(listed) == sorted(page.name for page in PAGES[1:])

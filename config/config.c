@@ -180,3 +180,8 @@ void config_free(struct config *config)
     free(config->warnings);
     free(config);
 }
+
+bool config_same(const void *part, const void *other, size_t size)
+{
+    return memcmp(part, other, size) == 0;
+}

@@ -60,9 +60,12 @@ struct config {
 };
 
 /* Reads and checks the file; `drivers` ends with NULL. An error names the file and the line.
- * Unused bytes of the result are zero, so its parts can be compared with memcmp. */
+ * Unused bytes of the result are zero, so its parts can be compared with config_same. */
 struct config *config_load(const char *path, const struct driver_spec *const *drivers,
                            struct error *error) MUST_USE;
 /* For what needs only the data folder: the devices' sections are passed over. */
 struct config *config_load_without_devices(const char *path, struct error *error) MUST_USE;
 void config_free(struct config *config);
+
+/* Compares two parts of loaded settings, or copies of them made with memcpy. */
+bool config_same(const void *part, const void *other, size_t size);

@@ -105,8 +105,7 @@ bool device_reconfigure(struct device *device, const struct device_config *confi
     struct device_config same;
     memcpy(&same, &device->config, sizeof same);
     same.thresholds = config->thresholds;
-    /* NOLINTNEXTLINE(*-memory-comparison,cert-exp42-c,cert-flp37-c): config.h promises it */
-    if (memcmp(&same, config, sizeof same) != 0)
+    if (!config_same(&same, config, sizeof same))
         return false;
     device_set_thresholds(device, &config->thresholds);
     return true;

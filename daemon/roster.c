@@ -11,7 +11,7 @@
 /* A tick that is later than this means that the loop stood still, not that devices were quiet. */
 #define TICK_MOST_US (5 * TICK_US)
 /* What a crash can cost. All devices flush together, so that they share one commit. */
-#define FLUSH_US (2 * US_PER_S)
+#define FLUSH_US (3 * US_PER_S)
 
 struct roster {
     struct device_host host;

@@ -158,14 +158,13 @@ void uplink_stop(struct uplink *uplink)
 bool uplink_set_broker(struct uplink *uplink, struct broker *broker, const struct config *config,
                        struct error *error)
 {
-    const void *settings = &config->mqtt; /* config.h promises that unused bytes are zero */
-    if (uplink->publisher && memcmp(&uplink->settings, settings, sizeof uplink->settings) == 0 &&
+    if (uplink->publisher && config_same(&uplink->settings, &config->mqtt, sizeof config->mqtt) &&
         credentials_equal(uplink->broker.credentials, broker->credentials))
         return true;
     uplink_stop(uplink);
     if (!config->mqtt.enabled)
         return true;
-    memcpy(&uplink->settings, settings, sizeof uplink->settings);
+    memcpy(&uplink->settings, &config->mqtt, sizeof uplink->settings);
     uplink->broker = *broker;
     broker->credentials = NULL;
     uplink->warning = (struct error){""};

@@ -10,7 +10,7 @@ from disk import Disk
 from simulated import STEP_S, Simulation, steps
 
 TARGET_MB = 400
-WARM_UP_S = 1800  # until the log has its full length, and is used again
+WARM_UP_S = 3600  # until the log has its full length, and is used again
 REAL_TIME_S = 70  # two rounds of the kernel's write-back
 USUAL, RARE_JOURNAL = "noatime", "noatime,commit=60"
 
@@ -22,6 +22,7 @@ class Run:
                               else lambda: stand.proc("io", "write_bytes"))
         stand.broker()
         self.simulation = Simulation(stand, stand.device())
+        self.log = stand.gateway.data_dir / "pacegate.db-wal"
         self.play(script[-round(WARM_UP_S / STEP_S):])
 
     def play(self, script):
@@ -52,7 +53,10 @@ def measure():
         stretch_mb, = day_mb([fast], stretch)
         own_mb, = day_mb([fast], script[len(stretch):])
         slow = [Run(cleanup, options, script) for options in (USUAL, RARE_JOURNAL)]
+        log_bytes = slow[0].log.stat().st_size
         usual_mb, rare_mb = day_mb(slow, stretch, in_real_time=True)
+        # A file that grows writes the journal at each commit, which would hide the kernel's share.
+        assert slow[0].log.stat().st_size == log_bytes, "the warm-up is too short"
     yield Figure("at the block device, ext4", own_mb + usual_mb - stretch_mb, "MB a day", TARGET_MB)
     yield Figure("  mounted with commit=60", own_mb + rare_mb - stretch_mb, "MB a day", TARGET_MB)
     yield Figure("  of which the daemon's commits and checkpoints", own_mb, "MB a day")

@@ -183,7 +183,8 @@ static void remove_object(struct bluez_objects *objects, sd_bus_message *message
 void bluez_objects_clear(struct bluez_objects *objects)
 {
     free(objects->items);
-    *objects = (struct bluez_objects){0};
+    objects->items = NULL;
+    objects->count = 0;
 }
 
 bool bluez_objects_load(struct bluez_objects *objects, sd_bus_message *reply)

@@ -11,7 +11,7 @@ from pathlib import Path
 from ecg import RATE_HZ, UV_PER_COUNT, beat, sinus
 from gateway import GATEWAY_ID
 from h10 import FRAME_SAMPLES, H10, recording_uv
-from radio import BLUEZ_SETTINGS, DEVICE, ON_STRAP, TO_STRAP, Radio
+from radio import ADAPTER, BLUEZ, BLUEZ_SETTINGS, CONTROLLERS, DEVICE, ON_STRAP, TO_STRAP, Radio
 from service import command
 from waiting import wait_for
 
@@ -55,8 +55,24 @@ class SystemRadio(Radio):
         command("systemctl", "start", "bluetooth")
         command("udevadm", "settle")
 
-    def spawn_bluetoothd(self):
-        pass
+    def start_bluetoothd(self):
+        """A controller that has missed its 2 s is never offered again, so all are made afresh."""
+        missed = 0
+
+        def powered():
+            nonlocal missed
+            if (count := command("dmesg").count("Opcode 0x0c03 failed")) > missed:
+                missed = count
+                former = self.helpers.pop()
+                former.kill()
+                former.wait()
+                self.helpers.append(self.spawn(*former.args))
+                return False
+            adapters = self.objects(ADAPTER).values()
+            return sum(bool(adapter["Powered"]) for adapter in adapters) == CONTROLLERS
+
+        wait_for(lambda: self.bus.name_has_owner(BLUEZ), "bluetoothd")
+        wait_for(powered, "the adapters to be powered")
 
 
 def test_installing_starts_it_as_a_user_of_its_own(service):

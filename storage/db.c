@@ -230,11 +230,6 @@ bool db_is_outdated(const char *data_dir)
     return outdated;
 }
 
-int64_t db_size_bytes(const struct db *db)
-{
-    return db_file_bytes(db->path, "") + db_log_bytes(db);
-}
-
 int64_t db_log_bytes(const struct db *db)
 {
     return db_file_bytes(db->path, DB_LOG_SUFFIX);

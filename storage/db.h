@@ -48,8 +48,7 @@ bool db_is_damaged(const struct db *db);
 /* Whether the folder has a database of an older format, which DB_WRITE would migrate. */
 bool db_is_outdated(const char *data_dir);
 
-/* The size of the database with its write-ahead log, and of the log alone. */
-int64_t db_size_bytes(const struct db *db);
+/* The size of the write-ahead log. */
 int64_t db_log_bytes(const struct db *db);
 
 /* Between transactions: folds the log into the file, waiting so long for readers at each stage. */

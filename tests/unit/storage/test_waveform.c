@@ -1,3 +1,4 @@
+#include "storage/db_state.h"
 #include "storage/waveform.h"
 #include "tests/unit/storage/store.h"
 
@@ -160,17 +161,22 @@ TEST(a_trickle_does_not_add_slots_for_ever)
     assert_int_equal(SQL_INTEGER(db, "SELECT sum(count) FROM blocks"), 512);
 }
 
+static int64_t files_bytes(void)
+{
+    return db_file_bytes(path, "") + db_log_bytes(db);
+}
+
 /* Each page costs 45 MB a day. */
 TEST(a_piece_changes_one_page)
 {
     for (int second = 0; second < 70; second++)
         append_second(second, GAP_LINK);
     store_commit();
-    int64_t before_bytes = db_size_bytes(db);
+    int64_t before_bytes = files_bytes();
     db_begin(db);
     append_second(70, GAP_LINK);
     store_commit();
-    assert_in_range(db_size_bytes(db) - before_bytes, 1024, 2047);
+    assert_in_range(files_bytes() - before_bytes, 1024, 2047);
     db_begin(db);
 }
 

@@ -4,16 +4,16 @@ import subprocess
 
 import pytest
 
-from usb_serial import BY_ID, UsbSerial
+from usb_serial import UsbSerial, links
 from waiting import wait_for
 from wfdb_files import ROOT
 
 
 def load_gadget(*options):
     subprocess.run(["rmmod", "g_serial"], check=True)
-    wait_for(lambda: not list(BY_ID.glob("*")), "the link to go")
+    wait_for(lambda: not links(), "the link to go")
     subprocess.run(["insmod", "/modules/g_serial.ko", *options], check=True)
-    return wait_for(lambda: list(BY_ID.glob("*")), "udev's link")[0]
+    return wait_for(links, "udev's link")[0]
 
 
 @pytest.fixture(scope="module")

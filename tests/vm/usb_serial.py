@@ -12,6 +12,11 @@ CONTROL = Path("/run/udev/control")
 AUTHORIZED = Path("/sys/bus/usb/devices/1-1/authorized")
 
 
+def links():
+    """Not the hidden name under which udev makes a link, and which it then renames."""
+    return list(BY_ID.glob("usb-*"))
+
+
 class UsbSerial:
     def __init__(self):
         self.udev = subprocess.Popen(["systemd-udevd", "--resolve-names=never"],
@@ -20,7 +25,7 @@ class UsbSerial:
         wait_for(Path("/dev/ttyACM0").exists, "the port")
         subprocess.run(["udevadm", "trigger", "--action=add", "--sysname-match=ttyACM*"],
                        check=True)
-        self.link = wait_for(lambda: list(BY_ID.glob("usb-*")), "udev's link")[0]
+        self.link = wait_for(links, "udev's link")[0]
 
     def node(self):
         return self.link.resolve().name

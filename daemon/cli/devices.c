@@ -1,6 +1,6 @@
 /* `pacegate devices`: each device, and whether its signal is arriving. */
-#include "daemon/cli/client.h"
 #include "daemon/cli/fields.h"
+#include "daemon/cli/query.h"
 #include "daemon/cli/table.h"
 
 static void add_number(struct table *table, const json_t *object, const char *name)
@@ -55,26 +55,19 @@ static void mention_new_devices(const struct client *client, const json_t *devic
     }
 }
 
-static int run(const struct invocation *invocation)
+static void show(const struct client *client, json_t *list, bool json)
 {
-    bool json;
-    if (!command_json_option(invocation, &json) || !command_no_more(invocation))
-        return EXIT_USAGE;
-    struct error error;
-    AUTO_CLIENT client = {0};
-    if (!client_open(&client, invocation, CLIENT_NEEDS_DATA, &error))
-        return command_failed(&error);
-    const struct client_request request = {.method = "GET", .path = API_PREFIX "/devices"};
-    json_auto_t *list = client_call(&client, &request, &error);
-    if (!list)
-        return command_failed(&error);
     const json_t *devices = json_object_get(list, "items");
-    mention_new_devices(&client, devices);
+    mention_new_devices(client, devices);
     if (json)
         fields_print(list);
     else
         print_devices(devices);
-    return EXIT_SUCCESS;
+}
+
+static int run(const struct invocation *invocation)
+{
+    return query_run(invocation, CLIENT_NEEDS_DATA, API_PREFIX "/devices", show);
 }
 
 const struct command devices_command = {

@@ -9,8 +9,8 @@ programs += {'pacegate': {
   'main': files(
     'access.c', 'ack.c', 'alerts.c', 'analyze.c', 'backup.c', 'client.c', 'command.c', 'database.c',
     'devices.c', 'export.c', 'import.c', 'importer.c', 'interrogate.c', 'key.c', 'main.c',
-    'offline.c', 'online.c', 'password_prompt.c', 'program.c', 'progress.c', 'record.c', 'report.c',
-    'scan.c', 'scan_bluetooth.c', 'scan_ports.c', 'status.c', 'table.c',
+    'offline.c', 'online.c', 'password_prompt.c', 'program.c', 'progress.c', 'query.c', 'record.c',
+    'report.c', 'scan.c', 'scan_bluetooth.c', 'scan_ports.c', 'status.c', 'table.c',
     'fleet.c', 'fleet/expected.c', 'fleet/print.c', 'fleet/receiver.c', 'fleet/screen.c',
     'fleet/state_file.c', 'fleet/watch.c',
     'data_owner.c',

@@ -1,7 +1,7 @@
 /* `pacegate status`: how the running gateway is. */
 #include "core/alert.h"
-#include "daemon/cli/client.h"
 #include "daemon/cli/fields.h"
+#include "daemon/cli/query.h"
 #include "daemon/cli/table.h"
 
 #define BYTES_PER_MB 1e6
@@ -76,24 +76,18 @@ static void print_status(const json_t *status)
     table_print(&table);
 }
 
-static int run(const struct invocation *invocation)
+static void show(const struct client *client, json_t *status, bool json)
 {
-    bool json;
-    if (!command_json_option(invocation, &json) || !command_no_more(invocation))
-        return EXIT_USAGE;
-    struct error error;
-    AUTO_CLIENT client = {0};
-    if (!client_open(&client, invocation, CLIENT_NEEDS_DAEMON, &error))
-        return command_failed(&error);
-    const struct client_request request = {.method = "GET", .path = API_PREFIX "/status"};
-    json_auto_t *status = client_call(&client, &request, &error);
-    if (!status)
-        return command_failed(&error);
+    (void)client;
     if (json)
         fields_print(status);
     else
         print_status(status);
-    return EXIT_SUCCESS;
+}
+
+static int run(const struct invocation *invocation)
+{
+    return query_run(invocation, CLIENT_NEEDS_DAEMON, API_PREFIX "/status", show);
 }
 
 const struct command status_command = {

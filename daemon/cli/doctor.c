@@ -58,6 +58,19 @@ void doctor_remedy(struct doctor *doctor, const char *format, ...)
                         "remedy", json_words(text));
 }
 
+static bool runs_under_another_id(const struct doctor *doctor)
+{
+    return doctor->status && !field_is(doctor->status, "gateway", doctor->config->gateway_id);
+}
+
+void doctor_note_unread(struct doctor *doctor, const char *subject, const char *what)
+{
+    doctor_note(doctor, VERDICT_WRONG, "%s: the daemon has not read %s", subject, what);
+    doctor_remedy(doctor, runs_under_another_id(doctor)
+                              ? "systemctl restart pacegate"
+                              : "systemctl reload pacegate; its log says if that is refused");
+}
+
 static void ask_daemon(struct doctor *doctor)
 {
     struct error error;
@@ -134,6 +147,11 @@ static void check_settings(struct doctor *doctor, const struct invocation *invoc
                       doctor->user);
     }
     config_free(again);
+    if (runs_under_another_id(doctor)) {
+        doctor_note(doctor, VERDICT_WRONG, "the id is %s, but the daemon still runs as %s",
+                    doctor->config->gateway_id, field_text(doctor->status, "gateway"));
+        doctor_remedy(doctor, "systemctl restart pacegate");
+    }
     for (size_t i = 0; i < doctor->config->warning_count; i++) {
         doctor_note(doctor, VERDICT_WARNING, "%s", doctor->config->warnings[i].message);
         doctor_remedy(doctor, "mend that, then: systemctl reload pacegate");

@@ -41,6 +41,8 @@ void doctor_note(struct doctor *doctor, enum verdict verdict, const char *format
     PRINTF_LIKE(3, 4);
 /* How to mend what was last noted. Whatever is not ok has one. */
 void doctor_remedy(struct doctor *doctor, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Notes that the running daemon is behind the files. */
+void doctor_note_unread(struct doctor *doctor, const char *subject, const char *what);
 
 /* doctor_processes.c. It sees only the processes that this user may look into. */
 struct holder doctor_find_holder(const char *path, pid_t except);

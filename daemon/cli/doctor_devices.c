@@ -92,10 +92,10 @@ static void check_state(struct doctor *doctor, const struct device_config *devic
 {
     const json_t *state = find_state(doctor, device->id);
     const char *trouble = field_text(state, "trouble");
-    if (!state || (device->port[0] && !field_is(state, "port", device->port))) {
-        doctor_note(doctor, VERDICT_WRONG, "%s: the daemon has not read these settings",
-                    device->id);
-        doctor_remedy(doctor, "systemctl reload pacegate");
+    if (!field_is(state, "driver", device->driver) ||
+        !(device->port[0] ? field_is(state, "port", device->port)
+                          : field_is(state, "address", device->ble.address))) {
+        doctor_note_unread(doctor, device->id, "these settings");
     } else if (field_is(state, "state", "lead_off")) {
         doctor_note(doctor, VERDICT_WARNING, "%s: an electrode is off", device->id);
         doctor_remedy(doctor, "put it back on the skin");

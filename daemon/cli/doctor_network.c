@@ -87,13 +87,41 @@ static void try_login(struct doctor *doctor, const struct broker *broker, size_t
         note_trouble(doctor, place, error.message);
 }
 
-static void check_uplink(struct doctor *doctor)
+/* `place` is HOST:PORT, as the status has it. Port 0 stands for any. */
+static bool is_place(const char *place, const char *host, int port)
+{
+    char wanted[2 * BROKER_TEXT_SIZE];
+    text_format(wanted, sizeof wanted, strchr(host, ':') ? "[%s]:" : "%s:", host);
+    if (port == 0)
+        return strncmp(place, wanted, strlen(wanted)) == 0;
+    text_append(wanted, sizeof wanted, "%d", port);
+    return strcmp(place, wanted) == 0;
+}
+
+static bool is_listed(const char *place, const struct broker *broker)
+{
+    for (size_t i = 0; i < broker->address_count; i++)
+        if (is_place(place, broker->addresses[i].host, broker->addresses[i].port))
+            return true;
+    return false;
+}
+
+/* The status tells of a certificate only by its end; 0 is for none. */
+static bool ends_at(const json_t *object, const char *name, int64_t end_us)
+{
+    return end_us ? field_is(object, name, timestamp_format(end_us).text)
+                  : !field_text(object, name);
+}
+
+static void check_uplink(struct doctor *doctor, const struct broker *broker)
 {
     const json_t *mqtt = json_object_get(doctor->status, "mqtt");
     const char *trouble = field_text(mqtt, "trouble"), *address = field_text(mqtt, "broker");
-    if (!field_true(mqtt, "enabled")) {
-        doctor_note(doctor, VERDICT_WRONG, "the daemon has not read the [mqtt] section");
-        doctor_remedy(doctor, "systemctl reload pacegate");
+    if (!field_true(mqtt, "enabled") || (address && !is_listed(address, broker))) {
+        doctor_note_unread(doctor, "[mqtt]", "these settings");
+    } else if (!ends_at(mqtt, "certificate_expires",
+                        broker->credentials ? credentials_expiry_us(broker->credentials) : 0)) {
+        doctor_note_unread(doctor, "[mqtt]", "this certificate");
     } else if (field_true(mqtt, "connected")) {
         doctor_note(doctor, VERDICT_OK, "the daemon is connected to %s",
                     address ? address : "the broker");
@@ -125,7 +153,7 @@ void doctor_check_broker(struct doctor *doctor)
     }
     /* A broker may make the client id from the login, and would throw off whoever has the same. */
     if (doctor->status) {
-        check_uplink(doctor);
+        check_uplink(doctor, &broker);
     } else if (doctor->daemon || doctor->other_daemon || naming == NAMING_WRONG) {
         doctor_note(doctor, VERDICT_WARNING, "not tried, since that could throw a client off");
         doctor_remedy(doctor, "mend the above, and run doctor again");
@@ -135,10 +163,33 @@ void doctor_check_broker(struct doctor *doctor)
     }
 }
 
+static void check_server(struct doctor *doctor)
+{
+    const struct api_config *api = &doctor->config->api;
+    const struct api_tls_config *wanted = &doctor->config->api_tls;
+    const json_t *tls = json_object_get(doctor->status, "tls");
+    const char *url = field_text(doctor->status, "listen");
+    const char *place = url ? strrchr(url, '/') : NULL;
+    struct error told_already;
+    AUTO_TLS_FILES files = {0};
+    if (place && !is_place(place + 1, api->host, api->port)) {
+        doctor_note(doctor, VERDICT_WRONG, "the daemon has not read listen, and is still on %s",
+                    url);
+        doctor_remedy(doctor, "systemctl restart pacegate");
+    } else if (field_true(tls, "client_certificates") != (wanted->client_ca_file[0] != '\0')) {
+        doctor_note_unread(doctor, "[api]", "these settings");
+    } else if (tls_files_read(&files, wanted->cert_file, wanted->key_file, "", &told_already) &&
+               !ends_at(tls, "expires", files.chain.valid.end_us)) {
+        doctor_note_unread(doctor, "[api]", "this certificate");
+    } else {
+        doctor_note(doctor, VERDICT_OK, "it listens on %s", url);
+    }
+}
+
 void doctor_check_api(struct doctor *doctor)
 {
     if (doctor->status)
-        doctor_note(doctor, VERDICT_OK, "it listens on %s", field_text(doctor->status, "listen"));
+        check_server(doctor);
     if (doctor->status || doctor->daemon)
         return;
     struct error error;

@@ -58,7 +58,8 @@ def test_a_sound_gateway_passes_before_its_first_start_and_nothing_is_touched(ga
         assert not gateway.data_dir.exists()
         gateway.start()
         wait_for(lambda: select.select([openings], [], [], 0)[0], "the daemon's opening to show")
-    assert subscriber.wait_status(online=True) == subscriber.statuses()[0]
+    subscriber.wait_status(online=True)
+    assert all(status["online"] for status in subscriber.statuses())
 
 
 def test_a_running_daemon_keeps_its_port_and_its_session(gateway, chest, clinic):
@@ -118,6 +119,41 @@ def test_settings_that_were_not_reloaded(gateway, add_device, add_broker):
     findings = examine(gateway)
     expect(findings, "device", "has not read", "reload")
     expect(findings, "broker", "has not read", "reload")
+
+
+def test_changes_that_the_daemon_has_not_read(gateway, chest, add_broker, tmp_path):
+    authority = Authority(tmp_path / "ca")
+    add_broker(served=authority.server("broker"))
+    api, mqtt = gateway.settings["api"], gateway.settings["mqtt"]
+    api.update(authority.server().settings())
+    mqtt.update(authority.client("home-17").settings(), ca_file=authority.ca_file)
+    gateway.tls = authority.context()
+    gateway.start()
+    wait_for(lambda: gateway.get("status")["mqtt"]["connected"], "the connection")
+    expect_sound(examine(gateway), "settings", "broker", "api")
+
+    authority.server(days=(-1, 500)), authority.client("home-17", days=(-1, 500))
+    findings = examine(gateway)
+    for check in ("api", "broker"):
+        expect(findings, check, "has not read this certificate", "reload")
+    gateway.reload()
+    wait_for(lambda: gateway.get("status")["mqtt"]["connected"], "the new connection")
+    expect_sound(examine(gateway), "broker", "api")
+
+    api["listen"], mqtt["url"] = "127.0.0.2:0", mqtt["url"][:-1]
+    gateway.settings["device chest"] = {"driver": "3k04", "port": chest.link}
+    gateway.write_settings()
+    findings = examine(gateway)
+    expect(findings, "api", "has not read", "restart")
+    expect(findings, "broker", "has not read", "reload")
+    expect(findings, "device", "has not read", "reload")
+
+    # A reload would be refused.
+    gateway.settings["gateway"]["id"] = "home-18"
+    gateway.write_settings()
+    findings = examine(gateway)
+    expect(findings, "settings", "still runs as home-17", "restart")
+    expect(findings, "device", "has not read", "restart")
 
 
 def test_a_port_that_is_none_or_may_change_its_name(gateway, chest):

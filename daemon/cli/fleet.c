@@ -11,6 +11,8 @@
 #include "daemon/cli/fleet/watch.h"
 
 #define WAIT_MAX_S 86400
+/* As deploy/mosquitto/authority.sh writes it. */
+#define GATEWAY_UNIT "Pacegate gateway"
 
 struct choice {
     struct watch_plan plan;
@@ -80,6 +82,17 @@ static void name_by_default(enum watch_mode mode, const struct config *config,
                     (unsigned)getuid(), config->gateway_id);
 }
 
+/* The broker would throw that gateway off, and give this program nothing to read. */
+static bool may_read(const struct broker *broker, struct error *error)
+{
+    char unit[BROKER_TEXT_SIZE] = "";
+    if (broker->credentials)
+        credentials_subject(broker->credentials, "OU", unit, sizeof unit);
+    return strcmp(unit, GATEWAY_UNIT) != 0 ||
+           FAIL(error, "[mqtt] cert_file is a gateway's certificate, which may only write: name "
+                       "settings with a clinic's in --config");
+}
+
 static bool place_state(const char *name, char path[PATH_MAX], struct error *error)
 {
     const char *folder = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
@@ -99,9 +112,10 @@ static bool watch_with(struct watch_plan plan, const char *config_path, struct e
         return false;
     char name[NAME_SIZE], state_path[PATH_MAX];
     AUTO_BROKER broker = {0};
-    bool ready = config->mqtt.enabled
-                     ? broker_from_settings(&broker, &config->mqtt, error)
-                     : FAIL(error, "%s has no [mqtt] section to name the broker", config_path);
+    bool ready =
+        config->mqtt.enabled
+            ? broker_from_settings(&broker, &config->mqtt, error) && may_read(&broker, error)
+            : FAIL(error, "%s has no [mqtt] section to name the broker", config_path);
     name_by_default(plan.mode, config, &broker, name);
     config_free(config);
     plan.name = plan.name ? plan.name : name;

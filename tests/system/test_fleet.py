@@ -69,6 +69,8 @@ def test_a_real_gateway_from_its_alert_to_its_death(gateway, chest, clinic):
 
 
 def test_an_alert_that_was_lost_with_the_daemon_lapses(gateway, chest, clinic, faults):
+    # A status made while the disk is slow proves nothing, and another must follow.
+    gateway.settings["mqtt"]["status_s"] = 5
     clinic.start()
     gateway.start()
     faults.fail_writes()
@@ -211,6 +213,18 @@ def test_mistakes_are_named(clinic, tmp_path):
     (tmp_path / "empty.ini").touch()
     done = run("pacegate", "--config", tmp_path / "empty.ini", "fleet")
     assert done.returncode == 1 and "no [mqtt] section" in done.stderr
+
+
+def test_a_list_that_expects_nobody_is_remarked_on(clinic, tmp_path):
+    (tmp_path / "list").write_text(",home-1\n,home-2\n")
+    assert "list names no gateway" in clinic.once("--expect", tmp_path / "list")["notices"][0]
+
+
+def test_a_gateways_certificate_is_not_used_to_throw_it_off(tmp_path):
+    with closing(ClinicBroker(tmp_path / "broker")) as broker:
+        done = Clinic(tmp_path / "clinic", broker.issue("gateway", "home-1")).run("--once")
+        assert "New connection" not in (broker.folder / "log").read_text()
+        assert done.returncode == 1 and "a gateway's certificate" in done.stderr
 
 
 def test_on_the_shipped_broker_alerts_wait_over_its_restart(tmp_path, monkeypatch):

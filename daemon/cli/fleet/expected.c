@@ -8,7 +8,7 @@
 /* Room for every gateway that there may be, with a remark on each. */
 #define FILE_BYTES_MAX ((size_t)32 << 20)
 
-bool expected_load(struct fleet *fleet, const char *path, struct error *error)
+bool expected_load(struct fleet *fleet, const char *path, size_t *count, struct error *error)
 {
     AUTO_FREE char *text = decode_file_within(path, FILE_BYTES_MAX, error);
     if (!text) {
@@ -16,10 +16,12 @@ bool expected_load(struct fleet *fleet, const char *path, struct error *error)
         return false;
     }
     char *rest = text;
+    *count = 0;
     for (size_t number = 1; rest; number++) {
         char *line = strsep(&rest, "\n");
         line += strspn(line, " \t\"");
         line[strcspn(line, " \t\",;#")] = '\0';
+        *count += *line != '\0';
         if (*line && !fleet_expect(fleet, line, error)) {
             error_prefix(error, "%s:%zu", path, number);
             return false;

@@ -4,4 +4,5 @@
 
 #include "daemon/cli/fleet/model.h"
 
-bool expected_load(struct fleet *fleet, const char *path, struct error *error) MUST_USE;
+bool expected_load(struct fleet *fleet, const char *path, size_t *count,
+                   struct error *error) MUST_USE;

@@ -194,6 +194,17 @@ static bool follow(struct watch *watch, const struct broker *broker, struct erro
     return !trouble;
 }
 
+static bool expect(struct watch *watch, struct error *error)
+{
+    const char *path = watch->plan->expect_path;
+    size_t count;
+    if (!expected_load(watch->fleet, path, &count, error))
+        return false;
+    if (count == 0)
+        notify(watch, "%s names no gateway, so one that never speaks will not be missed.", path);
+    return true;
+}
+
 static bool recall(struct watch *watch, struct error *error)
 {
     const struct watch_plan *plan = watch->plan;
@@ -208,8 +219,7 @@ static bool recall(struct watch *watch, struct error *error)
     if (damaged_lines > 0)
         notify(watch, "Alerts may be forgotten: %s is damaged (lines: %zu).", plan->state_path,
                damaged_lines);
-    return (!plan->expect_path || expected_load(watch->fleet, plan->expect_path, error)) &&
-           state_file_rewrite(watch->state, error);
+    return (!plan->expect_path || expect(watch, error)) && state_file_rewrite(watch->state, error);
 }
 
 bool watch_fleet(const struct watch_plan *plan, const struct broker *broker, struct error *error)

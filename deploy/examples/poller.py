@@ -25,6 +25,9 @@ TLS = ssl.create_default_context()
 if "PACEGATE_CERT_FILE" in os.environ:
     TLS.load_cert_chain(os.environ["PACEGATE_CERT_FILE"], os.environ.get("PACEGATE_KEY_FILE"))
 
+# By id, what has been handled since the gateway's disk began to fail.
+unstored: dict[str, dict[str, Any]] = {}
+
 
 def handle(alert: dict[str, Any]) -> None:
     """Put your own code here. A repeat has no higher revision and no later `updated`."""
@@ -50,9 +53,24 @@ def catch_up(url: str) -> str:
     return cursor
 
 
+def take_unstored(url: str) -> bool:
+    """While the gateway's disk fails, new alerts are not among its changes. True if it does."""
+    if get(url, "status")["storage"]["ok"]:
+        unstored.clear()
+        return False
+    if not unstored:
+        print(f"{url} cannot store", file=sys.stderr)
+    for alert in reversed(get(url, "alerts", limit=1)["items"]):
+        if unstored.get(alert["id"]) != alert:
+            handle(alert)
+            unstored[alert["id"]] = alert
+    return True
+
+
 def follow(url: str, cursor: str) -> str:
+    wait_s = RETRY_S if take_unstored(url) else WAIT_S
     try:
-        page = get(url, "changes", after=cursor, type="alert", wait=WAIT_S)
+        page = get(url, "changes", after=cursor, type="alert", wait=wait_s)
     except HTTPError as error:
         if error.code in (400, 410):  # the cursor is of another database, or too old
             return catch_up(url)

@@ -42,16 +42,19 @@ def on_message(_client: mqtt.Client, _context: None, message: mqtt.MQTTMessage) 
     try:
         body = json.loads(message.payload)
     except ValueError:
-        print(f"{message.topic}: not JSON", file=sys.stderr)
+        body = None
+    if not isinstance(body, dict) or (subject == "status" and "online" not in body):
+        print(f"{message.topic}: not understood", file=sys.stderr)
         return
     if subject != "status":
-        handle(body)
+        # The broker vouches for the topic alone.
+        handle({**body, "gateway": gateway})
         return
     session = body.get("session")
     if body["online"]:
         sessions[gateway] = session
-    # The will of an earlier session can come late.
-    if session is None or sessions.get(gateway, session) == session:
+    # An earlier session's will can come late. A retained one may be of a later, unheard session.
+    if message.retain or session is None or sessions.get(gateway, session) == session:
         handle_status(gateway, body["online"])
 
 

@@ -1,6 +1,7 @@
 """The programs of docs/clinic.md, against the real daemon and broker."""
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -90,6 +91,47 @@ def test_the_poller_misses_nothing(gateway, chest, example, tmp_path):
     with poller("wrong") as process:
         assert process.wait(TIMEOUT_S) == 1
         example.wait_note("401")
+
+
+def test_the_poller_gets_alerts_that_cannot_be_stored(gateway, chest, example, faults, tmp_path):
+    token, cursor = gateway.token("viewer"), tmp_path / "cursor"
+    cursor.write_text(gateway.start().get("changes", after="now")["next"])
+    faults.fail_writes()
+    first = pause(gateway, chest)
+    gateway.wait_alert(kind="storage")
+    with example.running("poller.py", f"http://{gateway.address}", cursor, PACEGATE_TOKEN=token):
+        example.wait_note("cannot store")
+        example.wait_alert(first)
+        example.wait_alert(pause(gateway, chest))
+        assert example.alerts().count(first) == 1
+
+
+def test_the_subscriber_believes_only_the_topic_and_outlives_nonsense(broker, subscriber, example):
+    send = subscriber.client.publish
+    send("pacegate/a/status", '{"online": true}', 1, True)
+    with example.running("subscriber.py", broker.url, "clinic"):
+        example.wait_note("a is online")
+        for subject, payload in [("status", "[]"), ("status", "{}"), ("alerts/red/chest", "7"),
+                                 ("alerts/red/chest", '{"gateway": "b"}')]:
+            send(f"pacegate/a/{subject}", payload, 1)
+        example.wait_alert({"gateway": "a"})
+
+
+def test_the_subscriber_is_told_of_a_death_in_a_session_that_it_missed(broker, subscriber, example):
+    sent = subscriber.client.publish("pacegate/a/status", '{"online": true, "session": "old"}',
+                                     1, True)
+    wait_for(sent.is_published, "the broker's confirmation")
+    with example.running("subscriber.py", broker.url, "clinic") as process:
+        example.wait_note("a is online")
+        process.send_signal(signal.SIGSTOP)
+        broker.stop()
+        broker.start()
+        will = {"online": False, "session": "new"}
+        later = broker.subscribe()
+        later.client.publish("pacegate/a/status", json.dumps(will), 1, True)
+        later.wait_status(**will)
+        process.send_signal(signal.SIGCONT)
+        example.wait_note("a is offline")
 
 
 def test_the_subscriber_gets_what_came_while_it_was_away(gateway, chest, broker, example):

@@ -114,7 +114,7 @@ def test_the_example_subscriber_logs_in_and_ignores_a_late_will(clinic, tmp_path
         example.wait_note("home-1 is online")
         home.publish("pacegate/home-1/status", '{"online": false, "session": "old"}')
         home.publish("pacegate/home-1/alerts/red/chest", "{}")
-        example.wait_alert({})
+        example.wait_alert({"gateway": "home-1"})
         assert "offline" not in example.errors.read_text()
 
 

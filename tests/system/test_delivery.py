@@ -6,7 +6,7 @@ import time
 import pytest
 
 from ecg import RATE_HZ, beat, sinus
-from waiting import wait_for
+from waiting import matching, wait_for
 from wfdb_files import TIMEOUT_S
 
 CONNACK = bytes([0x20, 2, 0, 0])
@@ -22,7 +22,9 @@ def revisions(gateway):
 
 
 def wait_resolved(gateway, count):
-    wait_for(lambda: len(gateway.alerts(state="resolved")) == count, f"{count} resolved alerts")
+    """Until they are stored: on a slow disk, /alerts has them sooner."""
+    wait_for(lambda: len({alert["id"] for alert in matching(revisions(gateway), state="resolved")})
+             == count, f"{count} resolved alerts")
 
 
 def wait_all_delivered(gateway, subscriber):

@@ -15,9 +15,6 @@
 #include "storage/essentials.h"
 #include "storage/reserve.h"
 
-/* Its length is the number of revisions that may have been told but not stored. It holds no data,
- * so it can be made and lengthened on a full disk. */
-#define DEBT_FILE_NAME "pacegate.ahead"
 /* Twice what the log reaches when no reader is in the way. */
 #define LOG_LIMIT_BYTES (8 << 20)
 /* Readers are waited for this long for each LOG_LIMIT_BYTES that the log has reached. */
@@ -93,22 +90,24 @@ static bool write_successor(struct custody *custody, const struct succession *su
     struct db *to = db_open_file(succession->draft, DB_WRITE, &trouble, error);
     if (!to)
         return false;
-    struct db *from = open_for_salvage(custody), *spare = copy_standin(custody);
+    struct db *file = open_for_salvage(custody), *memory = copy_standin(custody);
+    /* A file that has lost its log reads well, but as it was some time ago. */
+    bool memory_first = custody->known && !custody->standin_stale;
     struct error news;
     error_format(&news,
                  "The database was damaged, and is kept as " ASIDE_NAME_FORMAT ". Monitoring goes "
                  "on in a new one, without the earlier signal and history",
                  succession->number);
     db_begin(to);
-    essentials_salvage(to, from, spare);
+    essentials_salvage(to, memory_first ? memory : file, memory_first ? file : memory);
     /* The damage may have taken the last commits with it. */
     if (!custody->known)
         alerts_skip_revisions(to, REVISIONS_LEAP * succession->number);
     SQL_RUN(to, "INSERT INTO meta VALUES ('news', ?)", TEXT(news.message));
     bool written = db_end(to, error) &&
                    (db_empty_log(to, 0) || FAIL(error, "cannot write %s", succession->draft));
-    db_close(spare);
-    db_close(from);
+    db_close(memory);
+    db_close(file);
     db_close(to);
     return written;
 }
@@ -202,12 +201,20 @@ void custody_free(struct custody *custody)
     free(custody);
 }
 
+/* Since our own last commit, as far as a damaged database can tell. */
+static bool another_has_written(const struct custody *custody)
+{
+    int64_t data_version = SQL_INTEGER(custody->db, "PRAGMA data_version");
+    return db_trouble(custody->db) == DB_FINE && data_version != custody->data_version;
+}
+
 struct db *custody_db(struct custody *custody, struct error *error)
 {
     if (custody->db && db_is_damaged(custody->db))
         error_format(&custody->damage, "%s is malformed", custody->path);
     else if (custody->db && !readers_found_damage(custody->readers, &custody->damage))
         return custody->db;
+    custody->standin_stale |= custody->db && another_has_written(custody);
     reopen(custody, error);
     return custody->db;
 }

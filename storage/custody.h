@@ -5,6 +5,10 @@
 #include "storage/readers.h"
 #include "storage/standin.h"
 
+/* Its length is the number of revisions that may have been told but not stored. It holds no data,
+ * so it can be made and lengthened on a full disk. */
+#define DEBT_FILE_NAME "pacegate.ahead"
+
 struct custody;
 
 /* Fails only for a database that is refused, or that the user may not open. A disk's trouble is

@@ -119,6 +119,7 @@ void essentials_salvage(struct db *to, struct db *from, struct db *spare)
         if (!salvage_part(to, from, &parts[i]))
             salvage_part(to, spare, &parts[i]);
     salvage_part(to, from, &outbox);
+    salvage_part(to, spare, &outbox);
     salvage_part(to, from, NULL);
     salvage_part(to, spare, NULL);
     /* The signal that it marked the end of stays behind. */

@@ -7,6 +7,6 @@
 /* Copies them into `to`, which has no rows yet. Both are within a transaction. */
 void essentials_copy(struct db *to, struct db *from);
 
-/* The same with the outbox, from a database that may be damaged, or NULL. What cannot be read of a
- * table is made up from `spare`, which may be NULL too. Only `to` is within a transaction. */
+/* The same with the outboxes of both. What cannot be read of a table is made up from `spare`.
+ * Either may be damaged, or NULL. Only `to` is within a transaction. */
 void essentials_salvage(struct db *to, struct db *from, struct db *spare);

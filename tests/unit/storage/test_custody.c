@@ -270,6 +270,70 @@ TEST(what_cannot_be_read_any_more_is_carried_over_from_memory)
     assert_true(readers_end(readers, reader, &error));
 }
 
+static void spoil_log(void)
+{
+    static const char garbage[64] = "no log";
+    char log_path[sizeof path + sizeof DB_LOG_SUFFIX];
+    text_format(log_path, sizeof log_path, "%s" DB_LOG_SUFFIX, path);
+    FILE *file = fopen(log_path, "r+");
+    assert_non_null(file);
+    fwrite(garbage, 1, sizeof garbage, file);
+    fclose(file);
+    assert_null(readers_begin(readers, &error));
+}
+
+static void add_device(struct db *to, void *name)
+{
+    devices_register(to, name, "text", &(struct signal_layout){0});
+}
+
+/* The file is then sound, but behind. */
+TEST(what_a_lost_log_held_is_carried_over_from_memory)
+{
+    struct condition over = {.kind = ALERT_PAUSE, .severity = SEVERITY_YELLOW, .present = true};
+    struct condition lasting = {.kind = ALERT_VF, .severity = SEVERITY_RED, .present = true};
+    assert_true(writer_call(writer, apply, &over, &error));
+    struct db *other = db_open(folder, DB_WRITE, &error);
+    assert_true(other && db_empty_log(other, 0));
+    db_close(other);
+    over.present = false;
+    assert_true(writer_call(writer, apply, &over, &error));
+    assert_true(writer_call(writer, apply, &lasting, &error));
+    assert_true(writer_call(writer, add_device, (char[]){"arm"}, &error));
+    spoil_log();
+    settle();
+    assert_int_equal(writer_health(writer).replacements, 1);
+
+    struct db *reader = readers_begin(readers, &error);
+    int64_t red = alerts_count_unresolved(reader, SEVERITY_RED);
+    int64_t yellow = alerts_count_unresolved(reader, SEVERITY_YELLOW);
+    int64_t arm_id = devices_find(reader, "arm");
+    assert_true(readers_end(readers, reader, &error));
+    assert_true(red == 1 && yellow == 0 && arm_id != 0);
+}
+
+/* As when a token has just been revoked, which memory cannot know of. */
+TEST(what_another_program_has_just_stored_is_carried_over_from_the_file)
+{
+    settle();
+    struct db *other = db_open(folder, DB_WRITE, &error);
+    assert_non_null(other);
+    db_begin(other);
+    add_device(other, (char[]){"arm"});
+    assert_true(db_end(other, &error) && db_empty_log(other, 0));
+    db_begin(other);
+    add_message(other, NULL);
+    assert_true(db_end(other, &error));
+    db_close(other);
+    spoil_log();
+    settle();
+    assert_int_equal(writer_health(writer).replacements, 1);
+
+    struct db *reader = readers_begin(readers, &error);
+    int64_t arm_id = devices_find(reader, "arm");
+    assert_true(readers_end(readers, reader, &error) && arm_id != 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -278,6 +342,8 @@ int main(void)
         GUARDED_TEST(readers_that_overlap_do_not_make_the_log_grow),
         GUARDED_TEST(a_read_that_fails_is_not_damage),
         GUARDED_TEST(what_cannot_be_read_any_more_is_carried_over_from_memory),
+        GUARDED_TEST(what_a_lost_log_held_is_carried_over_from_memory),
+        GUARDED_TEST(what_another_program_has_just_stored_is_carried_over_from_the_file),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

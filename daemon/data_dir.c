@@ -13,7 +13,8 @@
 #include "core/log.h"
 #include "core/text.h"
 #include "daemon/control.h"
-#include "storage/db.h"
+#include "storage/aside.h"
+#include "storage/custody.h"
 
 static bool make_folder(const char *path, mode_t mode, struct error *error)
 {
@@ -44,7 +45,9 @@ bool data_dir_create(const char *path, struct error *error)
 static bool is_ours(const char *name)
 {
     return strncmp(name, DB_FILE_NAME, strlen(DB_FILE_NAME)) == 0 ||
-           strcmp(name, LOCK_FILE_NAME) == 0 || strcmp(name, CONTROL_SOCKET_NAME) == 0;
+           strncmp(name, ASIDE_PREFIX, strlen(ASIDE_PREFIX)) == 0 ||
+           strcmp(name, DEBT_FILE_NAME) == 0 || strcmp(name, LOCK_FILE_NAME) == 0 ||
+           strcmp(name, CONTROL_SOCKET_NAME) == 0;
 }
 
 static bool is_open_to_others(const char *path, mode_t *mode)

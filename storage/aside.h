@@ -6,7 +6,8 @@
 
 #include "core/error.h"
 
-#define ASIDE_NAME_FORMAT "pacegate-aside-%d.db"
+#define ASIDE_PREFIX "pacegate-aside-"
+#define ASIDE_NAME_FORMAT ASIDE_PREFIX "%d.db"
 
 struct succession {
     const char *folder;

@@ -157,6 +157,18 @@ def test_a_change_of_databases_that_a_crash_cut_off_is_finished(gateway, databas
     assert files(database.with_name("pacegate-aside-1.db")) == (GARBAGE, b"its log")
 
 
+def test_what_was_set_aside_is_made_private_like_the_rest(gateway):
+    gateway.token("viewer")
+    names = ["pacegate-aside-1.db", "pacegate-aside-1.db-wal", "pacegate.ahead"]
+    for name in names:
+        (gateway.data_dir / name).touch()
+    subprocess.run(["chmod", "-R", "go+rX", gateway.data_dir], check=True)
+    gateway.start().stop()
+    assert "other files" not in gateway.log()
+    assert not [path for path in [gateway.data_dir, *gateway.data_dir.iterdir()]
+                if path.stat().st_mode & 0o077]
+
+
 @pytest.mark.parametrize("mode, words", [(0o000, "Permission denied"), (0o400, "read-only")])
 def test_a_database_that_may_not_be_used_is_not_taken_for_damaged(gateway, mode, words):
     gateway.token("viewer")

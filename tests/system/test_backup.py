@@ -96,6 +96,28 @@ def test_a_failed_backup_leaves_the_last_one(gateway, backup):
     assert list(backup.parent.iterdir()) == [backup] and backup.read_text() == "the last one"
 
 
+def test_a_backup_gives_up_before_the_log_fills_the_disk(gateway, backup, faults):
+    gateway.token("viewer")
+    backup.write_text("the last one")
+    with closing(sqlite3.connect(gateway.data_dir / "pacegate.db")) as db:
+        db.execute("INSERT INTO meta VALUES ('filler', zeroblob(8000000))")
+        db.commit()
+        log = gateway.data_dir / "pacegate.db-wal"
+        faults.stall_writes()
+        with subprocess.Popen(
+                [BUILD / "pacegate", "--config", gateway.config, "backup", backup, "--overwrite"],
+                env={**os.environ, **faults.environment, "FAULTS_FOLDER": backup.parent.resolve()},
+                stderr=subprocess.PIPE, text=True) as copying:
+            try:
+                faults.wait_felt()
+                os.truncate(log, log.stat().st_size + (257 << 20))  # a hole, which takes no room
+            finally:
+                faults.mend_disk()
+            assert "256 MiB meanwhile" in copying.communicate(timeout=TIMEOUT_S)[1]
+    assert copying.returncode == 1
+    assert list(backup.parent.iterdir()) == [backup] and backup.read_text() == "the last one"
+
+
 def test_only_a_sound_backup_is_restored(gateway, backup):
     gateway.token("viewer")
     gateway.cli("backup", backup).check_returncode()

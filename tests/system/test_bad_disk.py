@@ -55,7 +55,8 @@ def test_alerts_go_out_and_are_stored_afterwards(gateway, chest, subscriber, fau
     faults.mend_disk()
     subscriber.wait_alert(id=trouble["id"], state="resolved")
     wait_stored_as_told(gateway, subscriber)
-    assert gateway.samples("chest") == sinus(20) + flat(4) + flat(4) + PAUSE
+    sent = sinus(20) + flat(4) + flat(4) + PAUSE
+    assert gateway.wait_samples("chest", len(sent)) == sent
     assert "GET /alerts/{alert}" in str(gateway.items("audit", role="clinician"))
 
 
@@ -74,7 +75,7 @@ def test_it_starts_on_a_full_disk(gateway, chest, subscriber, faults):
     subscriber.wait_alert(kind="storage", state="open")
     faults.mend_disk()
     wait_stored_as_told(gateway, subscriber)
-    assert gateway.samples("chest") == sinus(10) + PAUSE
+    assert gateway.wait_samples("chest", len(sinus(10) + PAUSE)) == sinus(10) + PAUSE
 
 
 def test_it_starts_for_the_first_time_on_a_failing_disk(gateway, chest, subscriber, faults):

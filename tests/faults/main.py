@@ -43,13 +43,15 @@ def main():
                         help="leave out these faults; may be repeated")
     parser.add_argument("--small-disk", type=small_disk, metavar="FOLDER",
                         help="keep the data there, and really fill its file system")
+    parser.add_argument("--power-cuts", action="store_true",
+                        help="each kill also loses or tears the writes that were not flushed")
     options = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="pacegate-faults-"))
     print(f"Seed {options.seed}: {options.seconds} s of faults, with {options.kills} kills")
     print(f"If it fails, its log and its events stay in {folder}", flush=True)
     events = [event for event in plan(options.seed, options.seconds, options.kills)
               if event.track not in options.without]
-    evidence = weather(folder, options.seconds, events, options.small_disk)
+    evidence = weather(folder, options.seconds, events, options.small_disk, options.power_cuts)
     for name, figure in figures(evidence).items():
         print(f"{figure:12,}  {name}")
     found = breaches(evidence)

@@ -23,6 +23,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "unflushed.h"
+
 #define NS_PER_S 1000000000
 #define STALL_POLL_US 2000
 /* What the kernel says of a clock's error in microseconds: kept by NTP, and left alone. */
@@ -33,6 +35,7 @@ struct panel {
     _Atomic int64_t capacity_bytes;  /* what the folder's files may hold; 0 for no limit */
     _Atomic int64_t write_error;     /* an errno for every write, or 0 */
     _Atomic int64_t sync_error;      /* an errno for every sync, or 0 */
+    _Atomic int64_t ignores_syncs;   /* they succeed, and save nothing from a power cut */
     _Atomic int64_t stalled;         /* writes and syncs wait while this is set */
     _Atomic int64_t writes_to_live;  /* SIGKILL comes halfway through the last; 0 for never */
     _Atomic int64_t clock_offset_ns; /* added to the wall clock */
@@ -112,6 +115,13 @@ static bool refused(int fd, off64_t end, const _Atomic int64_t *error)
     return true;
 }
 
+static int note_sync(int fd, int result)
+{
+    if (result == 0 && unflushed_is_kept() && !panel->ignores_syncs && on_disk(fd))
+        unflushed_clear(fd);
+    return result;
+}
+
 /* The C library's headers name parameters with reserved words, which cannot be repeated here.
  * NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 
@@ -119,6 +129,8 @@ ssize_t pwrite64(int fd, const void *bytes, size_t size, off64_t at)
 {
     if (refused(fd, at + (off64_t)size, &panel->write_error))
         return -1;
+    if (unflushed_is_kept() && on_disk(fd))
+        unflushed_add(fd, at, size);
     if (panel->writes_to_live && on_disk(fd) && --panel->writes_to_live == 0) {
         (void)REAL(pwrite64, fd, bytes, size / 2, at);
         raise(SIGKILL);
@@ -140,12 +152,12 @@ int posix_fallocate64(int fd, off64_t at, off64_t size)
 
 int fsync(int fd)
 {
-    return refused(fd, 0, &panel->sync_error) ? -1 : REAL(fsync, fd);
+    return refused(fd, 0, &panel->sync_error) ? -1 : note_sync(fd, REAL(fsync, fd));
 }
 
 int fdatasync(int fd)
 {
-    return refused(fd, 0, &panel->sync_error) ? -1 : REAL(fdatasync, fd);
+    return refused(fd, 0, &panel->sync_error) ? -1 : note_sync(fd, REAL(fdatasync, fd));
 }
 
 int fstatvfs64(int fd, struct statvfs64 *disk)

@@ -13,6 +13,7 @@ from clients import Clinic, slow_clients
 from ecg import RATE_HZ
 from faults import Faults
 from gateway import Gateway
+from power import Power
 from sources import ShirtSource, TextSource
 from supervisor import Supervisor, within
 from verdict import Evidence
@@ -45,7 +46,7 @@ def fill(file):
 class Storm(ExitStack):
     """Leaving it ends every process that it began."""
 
-    def __init__(self, folder, seconds, small_disk):
+    def __init__(self, folder, seconds, small_disk, power_cuts):
         super().__init__()
         self.folder, self.seconds = folder, seconds
         self.counts, self.slow = Counter(), []
@@ -56,6 +57,7 @@ class Storm(ExitStack):
             self.gateway.data_dir = Path(tempfile.mkdtemp(dir=small_disk))
             self.gateway.settings["gateway"]["data_dir"] = self.gateway.data_dir
         self.faults = Faults(self.gateway)
+        self.power = Power(self.gateway, self.faults) if power_cuts else None
 
     def keep(self, part):
         return self.enter_context(closing(part))
@@ -82,7 +84,8 @@ class Storm(ExitStack):
         for role in "viewer", "clinician":
             gateway.token(role)
         self.clinic = self.keep(Clinic(gateway))
-        self.supervisor = self.keep(Supervisor(gateway, self.faults, self.boards, self.counts))
+        self.supervisor = self.keep(
+            Supervisor(gateway, self.faults, self.boards, self.counts, self.power))
         self.supervisor.start()
         self.supervisor.wait_ready()
         for board in self.boards:
@@ -173,10 +176,10 @@ class Storm(ExitStack):
                         integrity, self.counts)
 
 
-def weather(folder, seconds, events, small_disk=None):
+def weather(folder, seconds, events, small_disk=None, power_cuts=False):
     """The evidence, after those events. A `small_disk` holds the data, and is really filled."""
     kills = sum(event.track == "kill" for event in events)
-    with Storm(folder, seconds, small_disk) as storm:
+    with Storm(folder, seconds, small_disk, power_cuts) as storm:
         storm.set_up(worn_s=seconds + SPARE_S + kills * RESTART_S)
         storm.wait_calm()
         storm.play(events)

@@ -1,5 +1,6 @@
 """Kills the gateway and starts it again, as a service manager would, whatever its disk is doing."""
 import os
+import random
 import signal
 import subprocess
 import time
@@ -22,8 +23,10 @@ def within(seconds, condition):
 
 
 class Supervisor:
-    def __init__(self, gateway, faults, sources, counts):
+    def __init__(self, gateway, faults, sources, counts, power=None):
+        """With `power`, each kill is a power cut."""
         self.gateway, self.faults, self.sources, self.counts = gateway, faults, sources, counts
+        self.power = power
         self.log = gateway.log_file.open(errors="replace")
         self.said, self.ready = "", False
 
@@ -63,6 +66,10 @@ class Supervisor:
         assert status == -signal.SIGKILL, f"pacegated ended with status {status}"
         self.faults.kill_in_write(0)
         self.counts["kills"] += 1
+        if self.power:
+            turn = self.counts["kills"]
+            lost = self.power.cut(random.Random(turn) if turn % 2 else None)
+            self.counts["power cuts that lost writes"] += lost > 0
         for source in self.sources:
             source.lose_gateway()
         self.start()

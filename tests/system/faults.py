@@ -13,8 +13,8 @@ SHIM = BUILD / "tests/faults/shim.so"
 class Panel(ctypes.Structure):
     """The shim's `struct panel`."""
     _fields_ = [(name, ctypes.c_int64) for name in (
-        "capacity_bytes", "write_error", "sync_error", "stalled", "writes_to_live",
-        "clock_offset_ns", "synchronised", "refusals", "stalls")]
+        "capacity_bytes", "write_error", "sync_error", "ignores_syncs", "stalled",
+        "writes_to_live", "clock_offset_ns", "synchronised", "refusals", "stalls")]
 
 
 class Faults:
@@ -53,6 +53,10 @@ class Faults:
 
     def fail_syncs(self, error=errno.EIO):
         self.panel.sync_error = error
+
+    def ignore_syncs(self):
+        """As a cheap card may. It shows only at a power cut."""
+        self.panel.ignores_syncs = True
 
     def stall_writes(self):
         """Writes and syncs do not return until the disk is mended."""

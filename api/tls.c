@@ -1,6 +1,8 @@
 #include "api/tls.h"
 
+#include <gnutls/crypto.h>
 #include <gnutls/x509.h>
+#include <sodium.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -16,6 +18,16 @@ struct tls {
     gnutls_certificate_credentials_t credentials;
     bool asks_for_certificate;
 };
+
+/* Takes the place of the library's own, also for its calls to itself. That one makes a generator
+ * for each thread and keeps it until the program ends (lib/random.c, as of 3.7), and every
+ * connection here is a new thread. This draws on the kernel's generator, which suits any level. */
+int gnutls_rnd(gnutls_rnd_level_t level, void *data, size_t len)
+{
+    (void)level;
+    randombytes_buf(data, len);
+    return GNUTLS_E_SUCCESS;
+}
 
 static gnutls_datum_t datum_of(const char *text)
 {

@@ -89,11 +89,15 @@ static void reload(struct gateway *gateway, const char *path)
     struct config *config = load_again(path, &error);
     if (config)
         log_warnings(config);
-    if (config && gateway_reload(gateway, config, &error))
+    if (config && gateway_reload(gateway, config, &error)) {
         log_info("reloaded %s", path);
-    else
-        log_error("reload refused: %s; the former settings stay", error.message);
-    sd_notify(false, "READY=1");
+        sd_notify(false, "READY=1\nSTATUS=");
+        return;
+    }
+    log_error("reload refused: %s; the former settings stay", error.message);
+    /* A line break in the cause would begin another order to systemd. */
+    sd_notifyf(false, "READY=1\nSTATUS=Reload refused: %.*s", (int)strcspn(error.message, "\n"),
+               error.message);
 }
 
 static bool serve(struct gateway *gateway, const char *path, struct requests *requests)

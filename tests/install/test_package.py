@@ -165,6 +165,15 @@ def test_a_reload_with_a_mistake_fails_and_the_daemon_goes_on(service):
     assert service.show("MainPID") == pid and service.show("NRestarts") == "0"
 
 
+def test_a_reload_that_needs_a_restart_shows_in_the_status(service):
+    service.settings["gateway"]["id"] = "another"
+    service.reload()
+    wait_for(lambda: "needs a restart" in service.show("StatusText"), "the refusal")
+    service.settings["gateway"]["id"] = GATEWAY_ID
+    service.reload()
+    wait_for(lambda: not service.show("StatusText"), "the refusal to go")
+
+
 def test_the_watchdog_replaces_a_daemon_that_hangs(service):
     os.kill(int(service.show("MainPID")), signal.SIGSTOP)
     wait_for(lambda: service.show("NRestarts") == "1" and service.running(), "a restart")

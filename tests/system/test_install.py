@@ -1,7 +1,6 @@
 """What `meson install` leaves, and what the daemon tells systemd. `./run trial` tries the rest."""
 import os
 import re
-import signal
 import socket
 import subprocess
 
@@ -10,6 +9,7 @@ import pytest
 import gateway as gateway_module
 import wfdb_files
 from ecg import beat, sinus
+from gateway import GATEWAY_ID
 from wfdb_files import BUILD, ROOT, TIMEOUT_S, run
 
 WORST_EXPOSURE_TENTHS = 20
@@ -129,7 +129,10 @@ def test_systemd_is_told_of_readiness_life_reload_and_stop(told, gateway):
     gateway.start()
     assert told([alive]) == "READY=1"
     assert [told(), told()] == [alive, alive]
-    gateway.process.send_signal(signal.SIGHUP)
-    assert [told([alive]), told([alive])] == ["RELOADING=1", "READY=1"]
+    refusal = "Reload refused: a change of the gateway's id needs a restart"
+    for name, status in ("other", refusal), (GATEWAY_ID, ""):
+        gateway.settings["gateway"]["id"] = name
+        gateway.try_reload()
+        assert [told([alive]), told([alive])] == ["RELOADING=1", f"READY=1\nSTATUS={status}"]
     gateway.stop()
     assert told([alive]) == "STOPPING=1"

@@ -4,10 +4,6 @@
 
 #include "config/tls_files.h"
 
-/* The organisational units that deploy/mosquitto/authority.sh writes. */
-#define GATEWAY_UNIT "Pacegate gateway"
-#define CLINIC_UNIT "Pacegate clinic"
-
 _Static_assert(MQTT_URLS_MAX <= BROKER_ADDRESSES_MAX, "every url must fit");
 
 static bool read_credentials(struct broker *broker, const struct mqtt_config *mqtt,

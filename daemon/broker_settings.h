@@ -5,6 +5,10 @@
 #include "transports/mqtt/broker.h"
 #include "transports/mqtt/credentials.h"
 
+/* The organisational units that deploy/mosquitto/authority.sh writes. */
+#define GATEWAY_UNIT "Pacegate gateway"
+#define CLINIC_UNIT "Pacegate clinic"
+
 /* Reads the TLS files, if there is TLS. Clear `broker` in either case. */
 bool broker_from_settings(struct broker *broker, const struct mqtt_config *mqtt,
                           struct error *error) MUST_USE;

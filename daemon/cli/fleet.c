@@ -11,8 +11,6 @@
 #include "daemon/cli/fleet/watch.h"
 
 #define WAIT_MAX_S 86400
-/* As deploy/mosquitto/authority.sh writes it. */
-#define GATEWAY_UNIT "Pacegate gateway"
 
 struct choice {
     struct watch_plan plan;

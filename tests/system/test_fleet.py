@@ -220,6 +220,13 @@ def test_a_list_that_expects_nobody_is_remarked_on(clinic, tmp_path):
     assert "list names no gateway" in clinic.once("--expect", tmp_path / "list")["notices"][0]
 
 
+def test_a_tables_title_and_heading_are_no_gateways(clinic, tmp_path):
+    table = "Gateways of ward 3\r\n\r\nID;Bed\r\nhome-1;4\r\nname;5\r\n"
+    (tmp_path / "list").write_text(table, "utf-16")
+    shown = clinic.once("--expect", tmp_path / "list")["items"]
+    assert sorted(gateway["id"] for gateway in shown) == ["home-1", "name"]
+
+
 def test_a_gateways_certificate_is_not_used_to_throw_it_off(tmp_path):
     with closing(ClinicBroker(tmp_path / "broker")) as broker:
         done = Clinic(tmp_path / "clinic", broker.issue("gateway", "home-1")).run("--once")

@@ -8,6 +8,18 @@
 /* Room for every gateway that there may be, with a remark on each. */
 #define FILE_BYTES_MAX ((size_t)32 << 20)
 
+/* Taken for ids, these would be gateways that are silent for ever. */
+static const char *const headings[] = {"gateway",    "gateways", "gateway_id",
+                                       "gateway-id", "id",       "name"};
+
+static bool is_heading(const char *word)
+{
+    for (size_t i = 0; i < COUNT_OF(headings); i++)
+        if (strcasecmp(word, headings[i]) == 0)
+            return true;
+    return false;
+}
+
 bool expected_load(struct fleet *fleet, const char *path, size_t *count, struct error *error)
 {
     AUTO_FREE char *text = decode_file_within(path, FILE_BYTES_MAX, error);
@@ -21,8 +33,10 @@ bool expected_load(struct fleet *fleet, const char *path, size_t *count, struct 
         char *line = strsep(&rest, "\n");
         line += strspn(line, " \t\"");
         line[strcspn(line, " \t\",;#")] = '\0';
-        *count += *line != '\0';
-        if (*line && !fleet_expect(fleet, line, error)) {
+        if (!*line || (*count == 0 && is_heading(line)))
+            continue;
+        ++*count;
+        if (!fleet_expect(fleet, line, error)) {
             error_prefix(error, "%s:%zu", path, number);
             return false;
         }

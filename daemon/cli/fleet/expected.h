@@ -1,5 +1,6 @@
 /* The list of gateways that a clinic expects to hear: an id at the start of each line, up to a
- * blank, comma or semicolon. Empty lines and those that begin with '#' are passed over. */
+ * blank, comma or semicolon. Empty lines and those that begin with '#' are passed over, and so
+ * are a table's title and heading, before the first id. */
 #pragma once
 
 #include "daemon/cli/fleet/model.h"

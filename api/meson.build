@@ -20,5 +20,5 @@ api = declare_dependency(
     'recording_body.c', 'recording_log.c', 'recordings.c', 'report.c', 'report_event.c',
     'report_followup.c', 'routes.c', 'server.c', 'session.c', 'status.c', 'stream.c', 'symptom.c',
     'thresholds.c', 'trail.c', 'waveform.c', 'waveform_stream.c',
-    'body.c', 'peer.c', 'seats.c', 'tls.c',
+    'body.c', 'peer.c', 'seats.c', 'server_request.c', 'tls.c',
     dependencies: api_needs))

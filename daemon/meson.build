@@ -13,7 +13,7 @@ gateway = declare_dependency(
     'device.c', 'device_connection.c', 'device_description.c', 'device_intake.c', 'device_pulse.c',
     'device_recording.c', 'dropout.c', 'event_store.c', 'gateway.c', 'gateway_host.c',
     'heartbeat.c', 'ledger.c', 
-    'liveness.c', 'monitor.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
+    'liveness.c', 'monitor.c', 'monitor_timed.c', 'motion.c', 'programmer.c', 'recorder.c', 'roster.c',
     'sample_clock.c', 'uplink.c', 'wearer.c',
     'gateway_api.c', 'https.c',
     'disk_watch.c', 'ledger_alerts.c',

@@ -1,52 +1,13 @@
 #include "daemon/monitor.h"
 
-#include <math.h>
-
-#include "analysis/analyzer.h"
 #include "core/memory.h"
-#include "daemon/dropout.h"
-#include "daemon/sample_clock.h"
+#include "daemon/monitor_inside.h"
 
-/* Earlier signal that ends further ahead than this was timed by a wrong clock, and is not followed.
- * Nearer, it is a recording that was played faster than real time. */
-#define AHEAD_MOST_US (7200 * US_PER_S)
 /* Some devices say only now and then that a lead is off. After this long it is taken to be so. */
 #define LEAD_OFF_REPEAT_US US_PER_S
 /* An episode up to this long keeps the length that analysis measured, so that steering the clock
  * cannot move a pause to the other side of a threshold. */
 #define SHORT_EPISODE_US (61 * US_PER_S)
-/* A device's clock may be coarser than its frames. */
-#define FRAME_TOLERANCE 0.75
-/* When a device's clock is this far past its last frame, it is sending none. */
-#define FRAMES_OVERDUE_S 1.5
-/* Steering, and the delays of a new connection, can bring an event this much nearer to the last. */
-#define EVENT_TOLERANCE_US (100 * US_PER_MS)
-/* Of a longer wait between two events only this much is insisted on, since the clock drifts. */
-#define EVENT_STEP_MOST_US (2 * US_PER_S)
-
-struct ongoing {
-    bool open;
-    int64_t start_us; /* on the wall clock */
-};
-
-struct monitor {
-    struct monitor_parts parts;
-    struct analyzer *analyzer; /* NULL for a device with no signal */
-    struct sample_clock clock;
-    struct dropout *dropout;
-    bool running;        /* the next frame joins the last */
-    int64_t earliest_us; /* for the next frame, when it does not */
-    size_t lost;         /* frames that could not be decoded, since the last that could */
-    unsigned off;        /* a bit for each channel that was missing in the last frame */
-    int64_t untold_us;   /* time listened with every lead off, less the frames that said so */
-    /* For a device with a clock: a time on it, and that instant's frame and wall time. */
-    bool timed;
-    int64_t origin_device_us, told_device_us;
-    struct clock_knot origin;
-    int64_t due_device_us; /* of the next frame; 0 if the stream itself broke since the last */
-    int64_t set_back_us;   /* how far the wall clock has gone back since that was fixed */
-    struct ongoing episodes[EPISODE_KIND_COUNT];
-};
 
 static int64_t wall_time(const struct monitor *monitor, int64_t signal_us)
 {
@@ -93,9 +54,6 @@ static void on_intervals(void *context, const struct interval_report *found)
     alert_rules_intervals(monitor->parts.rules, &report);
 }
 
-static void take_frames(void *context, int64_t missed, const int32_t *frames, size_t count,
-                        int64_t now_us);
-
 struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
                             struct error *error)
 {
@@ -103,7 +61,8 @@ struct monitor *monitor_new(struct monitor_parts parts, int64_t stored_until_us,
     monitor->parts = parts;
     monitor->earliest_us = stored_until_us;
     sample_clock_init(&monitor->clock, parts.layout->rate_hz);
-    monitor->dropout = dropout_new(parts.layout, (struct dropout_sink){monitor, take_frames});
+    monitor->dropout =
+        dropout_new(parts.layout, (struct dropout_sink){monitor, monitor_take_frames});
     if (parts.layout->channel_count == 0)
         return monitor;
     monitor->analyzer = analyzer_new(
@@ -133,8 +92,7 @@ void monitor_thresholds_changed(struct monitor *monitor)
         analyzer_set_thresholds(monitor->analyzer, monitor->parts.thresholds);
 }
 
-/* Times the `count` frames that have just come so that the last is now. */
-static void resume(struct monitor *monitor, size_t count, int64_t now_us)
+void monitor_resume(struct monitor *monitor, size_t count, int64_t now_us)
 {
     double period_s = 1 / monitor->clock.rate_hz;
     int64_t start_us = now_us - s_to_us((double)count * period_s);
@@ -148,7 +106,7 @@ static void resume(struct monitor *monitor, size_t count, int64_t now_us)
     monitor->lost = 0;
 }
 
-static struct span skip(struct monitor *monitor, int64_t count, enum gap_cause cause)
+struct span monitor_skip(struct monitor *monitor, int64_t count, enum gap_cause cause)
 {
     struct span span = sample_clock_advance(&monitor->clock, count);
     recorder_gap(monitor->parts.recorder, cause);
@@ -190,17 +148,17 @@ static size_t take_run(struct monitor *monitor, const int32_t *frames, size_t co
     return run;
 }
 
-static void take_frames(void *context, int64_t missed, const int32_t *frames, size_t count,
-                        int64_t now_us)
+void monitor_take_frames(void *context, int64_t missed, const int32_t *frames, size_t count,
+                         int64_t now_us)
 {
     struct monitor *monitor = context;
     if (!monitor->running)
-        resume(monitor, count, now_us);
+        monitor_resume(monitor, count, now_us);
     if (monitor->lost > 0)
-        skip(monitor, (int64_t)monitor->lost, GAP_DAMAGED);
+        monitor_skip(monitor, (int64_t)monitor->lost, GAP_DAMAGED);
     monitor->lost = 0;
     if (missed > 0)
-        skip(monitor, missed, GAP_LINK);
+        monitor_skip(monitor, missed, GAP_LINK);
     for (size_t taken = 0; taken < count;)
         taken +=
             take_run(monitor, frames + taken * monitor->parts.layout->channel_count, count - taken);
@@ -212,101 +170,13 @@ void monitor_frames(struct monitor *monitor, const int32_t *frames, size_t count
 {
     /* Some devices fall silent while their leads are off. */
     if (!monitor->running || monitor_all_off(monitor)) {
-        take_frames(monitor, 0, frames, count, now_us);
+        monitor_take_frames(monitor, 0, frames, count, now_us);
         dropout_rebase(monitor->dropout, now_us - sample_clock_end(&monitor->clock));
         return;
     }
     int64_t lost_us = s_to_us((double)monitor->lost / monitor->clock.rate_hz);
     dropout_frames(monitor->dropout, frames, count, sample_clock_end(&monitor->clock) + lost_us,
                    now_us);
-}
-
-static void resume_timed(struct monitor *monitor, int64_t device_us, size_t count, int64_t now_us)
-{
-    if (monitor->running)
-        return;
-    resume(monitor, count, now_us);
-    /* Of the devices with a ventricular lead, only implants keep time. */
-    if (monitor->analyzer && !monitor->timed)
-        analyzer_reject_spikes(monitor->analyzer, monitor->parts.layout);
-    monitor->timed = true;
-    monitor->set_back_us = 0;
-    monitor->origin_device_us = device_us;
-    monitor->origin = (struct clock_knot){monitor->clock.frame, sample_clock_end(&monitor->clock)};
-}
-
-static double frame_at(const struct monitor *monitor, int64_t device_us)
-{
-    return (double)monitor->origin.frame +
-           us_to_s(device_us - monitor->origin_device_us) * monitor->clock.rate_hz;
-}
-
-/* How many frames the device's time is past the next frame. */
-static int64_t frames_until(const struct monitor *monitor, int64_t device_us)
-{
-    double ahead = frame_at(monitor, device_us) - (double)monitor->clock.frame;
-    return fabs(ahead) < FRAME_TOLERANCE ? 0 : llround(ahead);
-}
-
-void monitor_device_time(struct monitor *monitor, int64_t device_us, int64_t now_us)
-{
-    /* The wall clock was set, but the frames that the device is gathering will still come. */
-    double gathered_s = us_to_s(device_us - monitor->due_device_us);
-    if (monitor->due_device_us != 0 && gathered_s > 0 && gathered_s < FRAMES_OVERDUE_S)
-        resume_timed(monitor, monitor->due_device_us, (size_t)(gathered_s * monitor->clock.rate_hz),
-                     now_us);
-    resume_timed(monitor, device_us, 0, now_us);
-    monitor->told_device_us = device_us;
-    int64_t ahead = frames_until(monitor, device_us);
-    if ((double)ahead < monitor->clock.rate_hz * FRAMES_OVERDUE_S)
-        return;
-    skip(monitor, ahead, GAP_LINK);
-    if (!sample_clock_observe(&monitor->clock, now_us))
-        monitor_interrupt(monitor, GAP_LINK);
-}
-
-void monitor_timed_frames(struct monitor *monitor, int64_t device_us, const int32_t *frames,
-                          size_t count, int64_t now_us)
-{
-    resume_timed(monitor, device_us, count, now_us);
-    monitor->due_device_us = device_us + s_to_us((double)count / monitor->clock.rate_hz);
-    int64_t ahead = frames_until(monitor, device_us);
-    size_t stale = (size_t)MIN(MAX(-ahead, 0), (int64_t)count);
-    if (ahead > 0)
-        skip(monitor, ahead, GAP_LINK);
-    monitor->lost = 0;
-    if (stale < count)
-        take_frames(monitor, 0, frames + stale * monitor->parts.layout->channel_count,
-                    count - stale, now_us);
-}
-
-int64_t monitor_wall_time(const struct monitor *monitor, int64_t device_us, int64_t now_us)
-{
-    if (!monitor->timed)
-        return now_us;
-    if (device_us < monitor->origin_device_us)
-        return monitor->origin.time_us - (monitor->origin_device_us - device_us) -
-               monitor->set_back_us;
-    return sample_clock_time(&monitor->clock, frame_at(monitor, device_us)) - monitor->set_back_us;
-}
-
-int64_t monitor_event_time(struct monitor *monitor, struct event_time *last, int64_t device_us,
-                           int64_t now_us)
-{
-    int64_t step_us = last->device_us ? device_us - last->device_us : 0;
-    int64_t early_us = last->wall_us + MIN(MAX(step_us, 0), EVENT_STEP_MOST_US) -
-                       monitor_wall_time(monitor, device_us, now_us);
-    if (monitor->timed && early_us > EVENT_TOLERANCE_US && early_us <= AHEAD_MOST_US) {
-        int64_t told_us = monitor_wall_time(monitor, monitor->told_device_us, now_us);
-        monitor_interrupt(monitor, GAP_LINK);
-        monitor->earliest_us = MAX(monitor->earliest_us, told_us + early_us);
-        resume_timed(monitor, monitor->told_device_us, 0, now_us);
-    }
-    int64_t wall_us = monitor_wall_time(monitor, device_us, now_us);
-    if (last->wall_us - wall_us <= EVENT_TOLERANCE_US)
-        wall_us = MAX(wall_us, last->wall_us);
-    *last = (struct event_time){device_us, wall_us};
-    return wall_us;
 }
 
 void monitor_lost(struct monitor *monitor, size_t count)
@@ -333,7 +203,7 @@ void monitor_wait(struct monitor *monitor, int64_t elapsed_us, int64_t quiet_us,
         int64_t off_us = MAX(lag_us, monitor->untold_us);
         int64_t count = (int64_t)(us_to_s(off_us) * monitor->clock.rate_hz);
         monitor->untold_us = 0;
-        struct span span = skip(monitor, count, GAP_LEAD_OFF);
+        struct span span = monitor_skip(monitor, count, GAP_LEAD_OFF);
         alert_rules_contact(monitor->parts.rules, monitor->off, span.end_us,
                             span.end_us - span.start_us);
     }

@@ -166,6 +166,11 @@ bool gateway_step(struct gateway *gateway, struct error *error)
     return code >= 0 || code == -EINTR || FAIL(error, "the event loop failed: %s", strerror(-code));
 }
 
+void gateway_trim(struct gateway *gateway)
+{
+    readers_trim(gateway->api.readers);
+}
+
 static bool can_reload(const struct gateway *gateway, const struct config *config,
                        struct error *error)
 {

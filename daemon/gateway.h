@@ -13,6 +13,9 @@ struct gateway *gateway_start(sd_event *loop, struct config *config, struct erro
 /* Waits for the loop's next event and handles it. */
 bool gateway_step(struct gateway *gateway, struct error *error) MUST_USE;
 
+/* Frees what a busy moment has left behind. */
+void gateway_trim(struct gateway *gateway);
+
 /* Takes over `config`. What is unchanged runs on undisturbed. On failure the former settings stay.
  * Not to be called from within the loop. */
 bool gateway_reload(struct gateway *gateway, struct config *config, struct error *error) MUST_USE;

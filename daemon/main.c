@@ -113,6 +113,7 @@ static bool serve(struct gateway *gateway, const char *path, struct requests *re
             reload(gateway, path);
         requests->reload = false;
         if (timestamp_monotonic() - trimmed_us >= MALLOC_TRIM_EVERY_US) {
+            gateway_trim(gateway);
             malloc_trim(0);
             trimmed_us = timestamp_monotonic();
         }

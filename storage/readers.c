@@ -113,6 +113,17 @@ bool readers_stamp(struct readers *readers, struct db_stamp *stamp)
     return known;
 }
 
+void readers_trim(struct readers *readers)
+{
+    /* Under the lock, so that none is still closing when a damaged file is replaced. */
+    pthread_mutex_lock(&readers->lock);
+    for (size_t i = 0; !readers->suspended && i + 1 < readers->idle_count; i++) {
+        db_close(readers->idle[i]);
+        readers->idle[i] = NULL;
+    }
+    pthread_mutex_unlock(&readers->lock);
+}
+
 void readers_suspend(struct readers *readers)
 {
     pthread_mutex_lock(&readers->lock);

@@ -21,6 +21,9 @@ bool readers_end(struct readers *readers, struct db *db, struct error *error) MU
 /* Equal stamps mean that nothing was committed between them. False when it cannot be told. */
 bool readers_stamp(struct readers *readers, struct db_stamp *stamp) MUST_USE;
 
+/* Closes the idle connections but one, since each holds a quarter of a MB. */
+void readers_trim(struct readers *readers);
+
 /* Waits for every connection and closes it. None is lent until readers_resume. With DB_INSPECT,
  * there is then one at a time, opened for each use. */
 void readers_suspend(struct readers *readers);

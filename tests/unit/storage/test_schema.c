@@ -81,6 +81,29 @@ TEST(readers_see_only_what_was_committed)
     readers_free(readers);
 }
 
+TEST(spare_readers_are_closed_and_open_again)
+{
+    struct readers *readers = readers_new(folder);
+    struct db *lent[3];
+    outbox_add(db, "t", "a");
+    store_commit();
+    db_begin(db);
+    int64_t before = sqlite3_memory_used();
+    for (int round = 0; round < 2; round++) {
+        for (size_t i = 0; i < COUNT_OF(lent); i++)
+            assert_non_null(lent[i] = readers_begin(readers, &error));
+        readers_trim(readers);
+        for (size_t i = 0; i < COUNT_OF(lent); i++) {
+            assert_int_equal(outbox_count(lent[i]), 1);
+            assert_true(readers_end(readers, lent[i], &error));
+        }
+        int64_t of_all = sqlite3_memory_used() - before;
+        readers_trim(readers);
+        assert_in_range(sqlite3_memory_used() - before, of_all / 4, of_all / 2);
+    }
+    readers_free(readers);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -90,6 +113,7 @@ int main(void)
         STORE_TEST(a_reader_creates_nothing),
         STORE_TEST(a_new_file_is_private_and_durable),
         STORE_TEST(readers_see_only_what_was_committed),
+        STORE_TEST(spare_readers_are_closed_and_open_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -66,6 +66,19 @@ void folder_flush(const char *folder)
     close(opened);
 }
 
+bool folder_takes_writes(const char *folder)
+{
+    char path[PATH_MAX];
+    text_format(path, sizeof path, "%s/" DB_FILE_NAME ".probe", folder);
+    int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+    if (file < 0)
+        return false;
+    bool taken = write(file, "", 1) == 1 && fsync(file) == 0;
+    close(file);
+    unlink(path);
+    return taken;
+}
+
 void draft_remove(const char *path)
 {
     static const char *const suffixes[] = {DB_LOG_SUFFIX, INDEX_SUFFIX, "-journal", ""};

@@ -27,5 +27,8 @@ bool aside_resume(const char *folder, struct error *error) MUST_USE;
 /* Makes changes to the names in a folder outlast a power cut, as far as the disk allows. */
 void folder_flush(const char *folder);
 
+/* Whether its disk takes a write and a flush just now. */
+bool folder_takes_writes(const char *folder);
+
 /* Removes a database that nobody else knows of, with the files that SQLite keeps beside it. */
 void draft_remove(const char *path);

@@ -25,6 +25,8 @@
 #define RESERVE_EVERY_US (600 * US_PER_S)
 /* What is left free at a stop, for the `pacegate` command. */
 #define SPARE_AT_STOP_BYTES (256 << 10)
+/* So many reads fail, with nothing stored between, before a bad sector counts as damage. */
+#define UNREAD_TRIES 15
 
 struct custody {
     char folder[PATH_MAX], path[PATH_MAX], debt_path[PATH_MAX];
@@ -32,7 +34,10 @@ struct custody {
     struct standin *standin;
     struct db *db;       /* NULL while it cannot be opened */
     struct error damage; /* empty unless the file is to be replaced */
-    bool known;          /* the stand-in has had the essentials of a sound file */
+    enum db_trouble open_trouble;
+    uint64_t last_job; /* that was stored */
+    int unread_tries;
+    bool known; /* the stand-in has had the essentials of a sound file */
     bool standin_stale;
     int64_t data_version; /* changes when another program commits */
     int64_t owed_at_start;
@@ -166,6 +171,7 @@ static enum db_trouble reopen(struct custody *custody, struct error *error)
     if (trouble == DB_TROUBLE_DAMAGE && !replacing)
         trouble = open_once(custody, error);
     readers_resume(custody->readers, custody->db ? DB_READ : DB_INSPECT);
+    custody->open_trouble = trouble;
     return trouble;
 }
 
@@ -212,7 +218,8 @@ struct db *custody_db(struct custody *custody, struct error *error)
 {
     if (custody->db && db_is_damaged(custody->db))
         error_format(&custody->damage, "%s is malformed", custody->path);
-    else if (custody->db && !readers_found_damage(custody->readers, &custody->damage))
+    else if (custody->db && !custody->damage.message[0] &&
+             !readers_found_damage(custody->readers, &custody->damage))
         return custody->db;
     custody->standin_stale |= custody->db && another_has_written(custody);
     reopen(custody, error);
@@ -245,6 +252,9 @@ void custody_committed(struct custody *custody, struct commit commit)
         data_version != custody->data_version || db_trouble(db) != DB_FINE)
         refresh_standin(custody, db, commit.last_job, &error);
     db->alerts_changed = false;
+    if (commit.last_job != custody->last_job)
+        custody->unread_tries = 0;
+    custody->last_job = commit.last_job;
     custody->data_version = data_version;
     if (commit.caught_up && custody->debt_on_disk) {
         unlink(custody->debt_path);
@@ -273,12 +283,25 @@ static void record_debt(struct custody *custody)
     close(debt);
 }
 
+/* A job that needs a bad sector would hold up the queue for ever. A disk that fails as a whole, as
+ * when its cable is loose, takes no writes either, and may come back with the file intact. */
+static void judge_reads(struct custody *custody)
+{
+    enum db_trouble trouble = custody->db ? custody->db->last_trouble : custody->open_trouble;
+    if (trouble != DB_TROUBLE_READ || !folder_takes_writes(custody->folder) ||
+        ++custody->unread_tries < UNREAD_TRIES)
+        return;
+    custody->unread_tries = 0;
+    error_format(&custody->damage, "a part of %s cannot be read", custody->path);
+}
+
 void custody_failed(struct custody *custody)
 {
     /* Whatever the failure, since a full disk or quota shows in many ways. */
     if (reserve_release(custody->folder))
         log_warning("giving up some of the room that was kept for a full disk");
     record_debt(custody);
+    judge_reads(custody);
     /* Once it is folded into the file, the log's own room can be written again. */
     if (custody->db && !db_is_damaged(custody->db))
         sqlite3_wal_checkpoint(custody->db->handle, NULL);

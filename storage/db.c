@@ -135,9 +135,10 @@ static struct db *open_once(const char *path, enum db_access access, const char 
     text_copy(db->path, sizeof db->path, path);
     errno = 0;
     if (access == DB_WRITE && !create_private(path, error))
-        *trouble = errno == ENOSPC || errno == EDQUOT ? DB_TROUBLE_DISK : DB_TROUBLE_WORK;
+        *trouble =
+            errno == ENOSPC || errno == EDQUOT || errno == EIO ? DB_TROUBLE_DISK : DB_TROUBLE_WORK;
     else if (!connect_to_file(db, first, error))
-        *trouble = DB_TROUBLE_WORK;
+        *trouble = sqlite3_system_errno(db->handle) == EIO ? DB_TROUBLE_READ : DB_TROUBLE_WORK;
     else if ((*trouble = db->trouble) == DB_FINE)
         return db;
     else
@@ -207,6 +208,7 @@ bool db_end(struct db *db, struct error *error)
         return true;
     if (!sqlite3_get_autocommit(db->handle))
         sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
+    db->last_trouble = db->trouble;
     db->trouble = DB_FINE;
     return FAIL(error, "%s: %s", db->path, db->error.message);
 }

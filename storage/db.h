@@ -22,6 +22,7 @@ enum db_access {
 enum db_trouble {
     DB_FINE,
     DB_TROUBLE_DISK,   /* full, failing or locked: the same work may succeed later */
+    DB_TROUBLE_READ,   /* the disk failed a read, which may or may not pass */
     DB_TROUBLE_DAMAGE, /* the file was read, and is malformed */
     DB_TROUBLE_WORK,   /* the work itself is wrong, or the file is refused; it would fail again */
 };

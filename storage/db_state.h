@@ -15,6 +15,7 @@ struct db {
     enum db_access access;
     char path[PATH_MAX];
     enum db_trouble trouble;
+    enum db_trouble last_trouble; /* of the last transaction that failed */
     struct error error;
     bool damaged;
     bool alerts_changed; /* for whoever resets it */

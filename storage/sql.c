@@ -7,12 +7,15 @@
 #include "core/text.h"
 #include "storage/db_state.h"
 
-static enum db_trouble classify(int code, int cause)
+static enum db_trouble classify(struct db *db, int code, int cause)
 {
     /* SQLite also calls a file corrupt when a read fails with one of these (see unixRead). */
     bool unread = cause == EIO || cause == ERANGE || cause == ENXIO;
     if (code == SQLITE_NOTADB || code == SQLITE_CORRUPT)
-        return unread ? DB_TROUBLE_DISK : DB_TROUBLE_DAMAGE;
+        return unread ? DB_TROUBLE_READ : DB_TROUBLE_DAMAGE;
+    int detail = code == SQLITE_IOERR ? sqlite3_extended_errcode(db->handle) : code;
+    if (detail == SQLITE_IOERR_READ || detail == SQLITE_IOERR_CORRUPTFS)
+        return DB_TROUBLE_READ;
     bool ours = code == SQLITE_ERROR || code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG ||
                 code == SQLITE_MISMATCH || code == SQLITE_MISUSE || code == SQLITE_RANGE;
     return ours ? DB_TROUBLE_WORK : DB_TROUBLE_DISK;
@@ -25,10 +28,10 @@ bool sql_check(struct db *db, int code)
         return true;
     if (db->trouble != DB_FINE)
         return false;
-    db->trouble = classify(code, cause);
+    db->trouble = classify(db, code, cause);
     if (db->trouble == DB_TROUBLE_DAMAGE)
         db->damaged = true;
-    if (db->trouble == DB_TROUBLE_DISK && cause && (code == SQLITE_IOERR || code == SQLITE_CORRUPT))
+    if (cause && (db->trouble == DB_TROUBLE_READ || code == SQLITE_IOERR))
         error_format(&db->error, "disk I/O error (%s)", strerror(cause));
     else
         error_format(&db->error, "%s", sqlite3_errmsg(db->handle));

@@ -42,6 +42,9 @@ struct panel {
     _Atomic int64_t synchronised;    /* the kernel's verdict on the wall clock */
     _Atomic int64_t refusals;        /* counts the calls that were made to fail */
     _Atomic int64_t stalls;          /* counts the calls that were made to wait */
+    _Atomic int64_t bad_inode;       /* a file that has a bad sector, or 0 */
+    _Atomic int64_t bad_at;          /* a read of it that takes in this byte fails */
+    _Atomic int64_t bad_reads;       /* counts those */
 };
 
 /* Calls the C library's own `name`. */
@@ -124,6 +127,17 @@ static int note_sync(int fd, int result)
 
 /* The C library's headers name parameters with reserved words, which cannot be repeated here.
  * NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+
+ssize_t pread64(int fd, void *bytes, size_t size, off64_t at)
+{
+    struct stat file;
+    if (!panel->bad_inode || panel->bad_at < at || panel->bad_at >= at + (off64_t)size ||
+        fstat(fd, &file) != 0 || (int64_t)file.st_ino != panel->bad_inode || !on_disk(fd))
+        return REAL(pread64, fd, bytes, size, at);
+    panel->bad_reads++;
+    errno = EIO;
+    return -1;
+}
 
 ssize_t pwrite64(int fd, const void *bytes, size_t size, off64_t at)
 {

@@ -14,7 +14,8 @@ class Panel(ctypes.Structure):
     """The shim's `struct panel`."""
     _fields_ = [(name, ctypes.c_int64) for name in (
         "capacity_bytes", "write_error", "sync_error", "ignores_syncs", "stalled",
-        "writes_to_live", "clock_offset_ns", "synchronised", "refusals", "stalls")]
+        "writes_to_live", "clock_offset_ns", "synchronised", "refusals", "stalls", "bad_inode",
+        "bad_at", "bad_reads")]
 
 
 class Faults:
@@ -62,10 +63,14 @@ class Faults:
         """Writes and syncs do not return until the disk is mended."""
         self.panel.stalled = True
 
+    def spoil_sector(self, file, at):
+        """Every read of that byte fails, whatever the file is called later."""
+        self.panel.bad_at, self.panel.bad_inode = at, file.stat().st_ino
+
     def mend_disk(self):
         panel = self.panel
         panel.capacity_bytes = panel.write_error = panel.sync_error = panel.stalled = 0
-        panel.writes_to_live = panel.refusals = panel.stalls = 0
+        panel.writes_to_live = panel.refusals = panel.stalls = panel.bad_inode = 0
 
     def wait_felt(self):
         """Waits until a write or sync has failed or stalled, since the disk was last mended."""

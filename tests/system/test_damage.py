@@ -23,12 +23,18 @@ def overwrite(path, at, data):
         file.write(data)
 
 
-def spoil_table(path, table):
+def first_page(path, table):
+    """Its place in the file, and its size."""
     with closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         [page], = db.execute("SELECT rootpage FROM sqlite_schema WHERE name = ?", [table])
         [size], = db.execute("PRAGMA page_size")
-    overwrite(path, (page - 1) * size, (GARBAGE * size)[:size])
+    return (page - 1) * size, size
+
+
+def spoil_table(path, table):
+    at, size = first_page(path, table)
+    overwrite(path, at, (GARBAGE * size)[:size])
 
 
 def files(path):
@@ -134,6 +140,37 @@ def test_damage_that_the_writer_finds(gateway, chest, broker, database):
     gateway.wait_log("set aside")
     assert gateway.wait_samples("chest", len(sinus(4))) == sinus(4)
     assert gateway.get("patient")["id"] == "7"
+
+
+@pytest.mark.parametrize("place", ["header", "gaps"])
+def test_a_bad_sector_does_not_stop_storing_for_ever(gateway, chest, broker, database, faults,
+                                                     place):
+    faults.spoil_sector(database, 0 if place == "header" else first_page(database, place)[0])
+    gateway.start()
+    chest.send(sinus(4))
+    wait_for(lambda: faults.panel.bad_reads > 10, "most of the tries")
+    gateway.wait_log("cannot be read; it is set aside")
+    if place == "header":
+        gateway.tokens.clear()
+    else:
+        assert gateway.get("patient")["id"] == "7"
+    assert gateway.wait_samples("chest", len(sinus(4))) == sinus(4)
+    gateway.wait_alert(kind="storage", device="database", state="open")
+    with closing(sqlite3.connect(database.with_name("pacegate-aside-1.db"))) as db:
+        assert db.execute("SELECT count(*) FROM alerts WHERE kind = 'pause'").fetchone() == (1,)
+
+
+def test_a_disk_that_fails_as_a_whole_does_not_cost_the_database(gateway, chest, database, faults):
+    faults.spoil_sector(database, first_page(database, "gaps")[0])
+    faults.fail_syncs()
+    gateway.start()
+    chest.send(sinus(4))
+    wait_for(lambda: faults.panel.bad_reads > 20, "more tries than a bad sector is given",
+             3 * TIMEOUT_S)
+    faults.mend_disk()
+    sent = sinus(20) + flat(4) + sinus(4)
+    assert gateway.wait_samples("chest", len(sent)) == sent
+    assert not list(gateway.data_dir.glob("*aside*"))
 
 
 def test_a_damaged_database_on_a_full_disk(gateway, chest, broker, database, faults):

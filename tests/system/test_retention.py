@@ -136,6 +136,17 @@ def test_by_default_a_nearly_full_disk_stops_the_growth(gateway, chest, faults, 
     assert size <= file.stat().st_size < size + 20000
 
 
+def test_a_bad_sector_in_old_signal_does_not_stop_storing(gateway, chest, faults, pause):
+    with database(gateway) as db:
+        add_20_mb(db)
+    faults.spoil_sector(gateway.data_dir / "pacegate.db", 10**6)
+    gateway.settings["storage"] = {"max_mb": 16}
+    gateway.start()
+    gateway.wait_log("cannot be read; it is set aside")
+    chest.send(sinus(4))
+    assert gateway.wait_samples("chest", len(sinus(4))) == sinus(4)
+
+
 def restart_on_a_full_disk(gateway, faults):
     gateway.stop()
     faults.fill_disk()

@@ -237,18 +237,36 @@ int64_t alerts_era(struct db *db, const struct alert *alert)
                    SQL_INTEGER(db, "SELECT seq FROM alerts WHERE id = ?", TEXT(alert->id)));
 }
 
+#define SELECT_FILTERED(among)                                                                     \
+    "SELECT " FIELDS ", seq FROM alerts WHERE " among " AND seq < ?1 AND started_us >= ?2"         \
+    " AND started_us < ?3 AND (?4 IS NULL OR device = ?4) AND (?5 IS NULL OR kind = ?5)"           \
+    " AND (?6 IS NULL OR severity = ?6) AND (?7 IS NULL OR state = ?7)"                            \
+    " AND (?8 IS NULL OR (acknowledged_us != 0) = (?8 = 'true')) ORDER BY seq DESC"
+
+static bool is_given_as(const char *wanted, const char *word)
+{
+    return wanted && strcmp(wanted, word) == 0;
+}
+
+/* What dashboards poll for is taken from an index, so that the past adds nothing to its cost. */
+static const char *query_for(const struct alert_filter *filter)
+{
+    if (filter->state && !is_given_as(filter->state, "resolved"))
+        return SELECT_FILTERED("seq IN (SELECT seq FROM alerts INDEXED BY alerts_unresolved"
+                               " WHERE state != 'resolved')");
+    if (is_given_as(filter->severity, "red") && is_given_as(filter->acknowledged, "false"))
+        return SELECT_FILTERED("seq IN (SELECT seq FROM alerts INDEXED BY alerts_unheeded"
+                               " WHERE severity = 'red' AND acknowledged_us = 0)");
+    return SELECT_FILTERED("true");
+}
+
 void alerts_each(struct db *db, const struct alert_filter *filter, struct page *page,
                  void (*visit)(void *, const struct alert *), void *context)
 {
-    AUTO_ROWS rows = SQL_QUERY(
-        db,
-        "SELECT " FIELDS ", seq FROM alerts WHERE seq < ?1 AND started_us >= ?2 AND started_us < ?3"
-        " AND (?4 IS NULL OR device = ?4) AND (?5 IS NULL OR kind = ?5)"
-        " AND (?6 IS NULL OR severity = ?6) AND (?7 IS NULL OR state = ?7)"
-        " AND (?8 IS NULL OR (acknowledged_us != 0) = (?8 = 'true')) ORDER BY seq DESC",
-        INT(page->after ? page->after : INT64_MAX), INT(page->range.start_us),
-        INT(page->range.end_us), TEXT(filter->device), TEXT(filter->kind), TEXT(filter->severity),
-        TEXT(filter->state), TEXT(filter->acknowledged));
+    AUTO_ROWS rows = SQL_QUERY(db, query_for(filter), INT(page->after ? page->after : INT64_MAX),
+                               INT(page->range.start_us), INT(page->range.end_us),
+                               TEXT(filter->device), TEXT(filter->kind), TEXT(filter->severity),
+                               TEXT(filter->state), TEXT(filter->acknowledged));
     struct alert alert;
     while (read_one(&rows, &alert) && page_take(page, sql_int(&rows, SEQ_COLUMN)))
         visit(context, &alert);

@@ -5,6 +5,8 @@
 #include "storage/sql.h"
 
 #define FIELDS "id, kind, state, start_us, end_us, rate_bpm, doubtful, cause"
+/* As in the schema. */
+#define LONG_US "3600000000"
 
 static void visit_row(const struct rows *rows, episode_visitor *visit, void *context)
 {
@@ -43,16 +45,32 @@ void episodes_interrupt(struct db *db, int64_t device_id, episode_visitor *visit
         visit_row(&rows, visit, context);
 }
 
+/* The least id that reaches into the range, or INT64_MAX. One that began long before it is in the
+ * index `episodes_long`. The plus signs keep SQLite from going through all in order of id. */
+static int64_t first_within(struct db *db, int64_t device_id, struct span range)
+{
+    return SQL_INTEGER(db,
+                       "SELECT min(id) FROM (SELECT ?4 AS id UNION ALL SELECT min(+id)"
+                       " FROM episodes WHERE device_id = ?1 AND start_us >= ?2 - " LONG_US
+                       " AND start_us < ?3 UNION ALL SELECT min(+id) FROM episodes"
+                       " WHERE device_id = ?1 AND end_us >= ?2 AND end_us - start_us > " LONG_US
+                       ")",
+                       INT(device_id), INT(range.start_us), INT(range.end_us), INT(INT64_MAX));
+}
+
 void episodes_each(struct db *db, int64_t device_id, const char *kind, struct page *page,
                    episode_visitor *visit, void *context)
 {
     struct era_ids era = eras_ids(db, ERA_EPISODES, page->era);
+    int64_t after = page->after;
+    if (!after && page->range.start_us != ALL_TIME.start_us)
+        after = first_within(db, device_id, page->range) - 1;
     AUTO_ROWS rows =
         SQL_QUERY(db,
                   "SELECT " FIELDS " FROM episodes INDEXED BY episodes_by_device"
                   " WHERE device_id = ?1 AND id > ?2 AND id <= ?6 AND end_us >= ?3"
                   " AND start_us < ?4 AND (?5 IS NULL OR kind = ?5) ORDER BY id",
-                  INT(device_id), INT(MAX(page->after, era.after)), INT(page->range.start_us),
+                  INT(device_id), INT(MAX(after, era.after)), INT(page->range.start_us),
                   INT(page->range.end_us), TEXT(kind), INT(era.last));
     while (sql_next(&rows) && page_take(page, sql_int(&rows, 0)))
         visit_row(&rows, visit, context);

@@ -162,6 +162,9 @@ static const char format_2[] =
     "CREATE TABLE arrivals (name TEXT NOT NULL, ran_us INTEGER NOT NULL,"
     " last_id INTEGER NOT NULL, PRIMARY KEY (name, ran_us)) STRICT, WITHOUT ROWID;"
     "CREATE INDEX alerts_by_strip ON alerts (device, strip_from_us, strip_to_us);"
+    "CREATE INDEX episodes_ongoing ON episodes (device_id, state) WHERE state = 'ongoing';"
+    "CREATE INDEX episodes_long ON episodes (device_id, end_us)"
+    " WHERE end_us - start_us > 3600000000;"
 
     /* Gives trends, which have no ids, an order of arrival. */
     "CREATE TABLE trend_days (id INTEGER PRIMARY KEY, device_id INTEGER NOT NULL,"

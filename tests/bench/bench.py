@@ -17,6 +17,7 @@ import poll
 import reads
 import size
 import written
+import year
 from common import BUILD, DAY_S, Figure
 
 
@@ -57,8 +58,8 @@ def firmware():
 
 MEASURES = {"latency": latency.measure, "device": device.measure, "month": month.measure,
             "size": size.measure, "written": written.measure, "poll": poll.measure,
-            "reads": reads.measure, "crowd": crowd.measure, "analyze": analysis,
-            "simulator": simulator, "firmware": firmware}
+            "reads": reads.measure, "year": year.measure, "crowd": crowd.measure,
+            "analyze": analysis, "simulator": simulator, "firmware": firmware}
 ON_REQUEST = {"whole-month": lambda: month.measure(hours_a_day=24)}
 
 

@@ -3,4 +3,4 @@ foreach name : ['codec', 'waveform', 'envelope', 'marks', 'alerts', 'records', '
 endforeach
 unit_tests += {'storage/measurements': [storage], 'storage/interrogations': [formats, storage]}
 unit_tests += {'storage/retention': [storage], 'storage/eras': [storage]}
-unit_tests += {'storage/custody': [storage]}
+unit_tests += {'storage/custody': [storage], 'storage/lists': [storage]}

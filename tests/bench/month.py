@@ -1,4 +1,4 @@
-"""The daemon's memory over 30 simulated days, with TLS, a broker, alerts, a poller and a dashboard."""
+"""The daemon's memory over 30 simulated days, with TLS, a broker, alerts and clients."""
 from itertools import cycle
 
 from common import DAY_S, RATE_HZ, Figure, bench, packets, signal, visit

@@ -6,6 +6,7 @@
 #include "api/api.h"
 #include "api/headers.h"
 #include "api/local_user.h"
+#include "api/printer.h"
 #include "core/memory.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/sample_store.h"
@@ -27,6 +28,17 @@ int crypto_pwhash_argon2id_str(char out[crypto_pwhash_argon2id_STRBYTES], const 
     (void)passwdlen, (void)opslimit, (void)memlimit;
     text_format(out, crypto_pwhash_argon2id_STRBYTES, "$%s", passwd);
     return 0;
+}
+
+/* In place of pacegate-print, since a process for each input would be slow. */
+bool printer_print(struct parcel parcel, struct pdf *pdf, struct error *error)
+{
+    (void)error;
+    char *bytes = NULL;
+    FILE *file = open_memstream(&bytes, &pdf->size);
+    CHECK(file && parcel_write(file, parcel) && fclose(file) == 0);
+    pdf->bytes = bytes;
+    return true;
 }
 
 static struct feed feed_of(void *context)

@@ -49,6 +49,9 @@ struct db *sample_store_open(void)
     parameters_set_number(&settings, "lrl", 60);
     devices_put_settings(db, SAMPLE_DEVICE_ID, SAMPLE_START_US, &settings);
     interrogations_add(db, SAMPLE_DEVICE_ID, &(struct interrogation){.time_us = SAMPLE_START_US});
-    CHECK(alerts_apply(db, "chest", &pause, SAMPLE_START_US, &alert) && db_end(db, &error));
+    CHECK(alerts_apply(db, "chest", &pause, SAMPLE_START_US, &alert));
+    /* Its own id is random, which no input would hit. */
+    SQL_RUN(db, "UPDATE alerts SET id = 'feed-1'");
+    CHECK(alerts_find(db, "feed-1", &alert) && db_end(db, &error));
     return db;
 }

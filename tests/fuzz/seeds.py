@@ -134,7 +134,7 @@ def request():
         seeds += [f"{method} /api/v1{path}{query}\n\n{'' if method == 'GET' else json.dumps(body)}"
                   for query in queries.get(method, [""]) for body in bodies]
     seeds += [f"GET /api/v1/devices/chest/export?format={form}&{span}\n\n"
-              for form in ("edf", "csv", "fhir", "hl7", "wfdb")]
+              for form in ("edf", "csv", "fhir", "hl7", "pdf", "wfdb")]
     return [seed.encode() for seed in dict.fromkeys(seeds)]
 
 

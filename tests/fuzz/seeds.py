@@ -124,10 +124,15 @@ def stored():
 def request():
     routes = re.findall(r'\{"([A-Z]+)", PREFIX "([^"]+)"', (ROOT / "api/routes.c").read_text())
     span = "from=2023-11-14T22:13:20Z&to=2023-11-14T22:13:27Z"
-    queries = {"GET": ["", f"?{span}&limit=5&after=1&channel=ecg&points=20&name=heart_rate_bpm"]}
-    bodies = [{"note": "seen"}, {"seconds": 60, "tags": ["walk"]}, {"settings": {"lrl": 70}},
-              {"pause_s": 4}, {"given_name": "A", "birth_date": "1950-01-31", "sex": "female"},
-              {"name": "ward", "role": "viewer", "password": "a long enough one"}, {}]
+    queries = {"GET": ["", f"?{span}&limit=5&after=1&channel=ecg&name=heart_rate_bpm",
+                       f"?{span}&width=20&era=0&bucket=hour&device=chest&tag=walk",
+                       "?state=open&severity=red&kind=pause&acknowledged=false&type=alert"]}
+    sign_in = {"name": "ward", "password": "a long enough one"}
+    bodies = [{"note": "seen"}, {"duration_s": 60}, {"duration_s": 60, "tags": ["walk"]},
+              {"tags": ["run"]}, {"settings": {"lrl": 70}}, {"pause_s": 4},
+              {"given_name": "A", "birth_date": "1950-01-31", "sex": "female"},
+              sign_in, {**sign_in, "role": "viewer"}, {"password": "another long one"},
+              {"name": "ward", "role": "viewer", "expires": "2099-01-01T00:00:00Z"}, {}]
     seeds = ["GET /api/v1/status\nBearer pg_0123\n", "GET /\nhttps://a.example\n"]
     for method, path in routes:
         path = path.format(device="chest", alert="feed-1", request="1", recording="1", name="ward")

@@ -65,6 +65,11 @@ void text_copy(char *to, size_t size, const char *from)
     text_format(to, size, "%s", from);
 }
 
+void text_copy_host(char *to, size_t size, const char *host)
+{
+    text_format(to, size, strchr(host, ':') ? "[%s]" : "%s", host);
+}
+
 void text_make_printable(char *text)
 {
     while (*text) {

@@ -15,6 +15,9 @@ void text_format(char *to, size_t size, const char *format, ...) PRINTF_LIKE(3, 
 void text_vformat(char *to, size_t size, const char *format, va_list arguments) PRINTF_LIKE(3, 0);
 void text_append(char *to, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* A host as it stands before a port: an IPv6 address in brackets. */
+void text_copy_host(char *to, size_t size, const char *host);
+
 /* Turns control characters and bytes that are not UTF-8 into '?'. */
 void text_make_printable(char *text);
 

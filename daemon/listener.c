@@ -19,7 +19,8 @@ static bool bind_and_listen(int listener, const struct addrinfo *address)
 
 static const char *name_place(char text[LISTENER_URL_SIZE], const char *host, const char *port)
 {
-    text_format(text, LISTENER_URL_SIZE, strchr(host, ':') ? "[%s]:%s" : "%s:%s", host, port);
+    text_copy_host(text, LISTENER_URL_SIZE, host);
+    text_append(text, LISTENER_URL_SIZE, ":%s", port);
     return text;
 }
 

@@ -91,7 +91,8 @@ static void try_login(struct doctor *doctor, const struct broker *broker, size_t
 static bool is_place(const char *place, const char *host, int port)
 {
     char wanted[2 * BROKER_TEXT_SIZE];
-    text_format(wanted, sizeof wanted, strchr(host, ':') ? "[%s]:" : "%s:", host);
+    text_copy_host(wanted, sizeof wanted, host);
+    text_append(wanted, sizeof wanted, ":");
     if (port == 0)
         return strncmp(place, wanted, strlen(wanted)) == 0;
     text_append(wanted, sizeof wanted, "%d", port);

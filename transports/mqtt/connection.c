@@ -33,8 +33,8 @@ static struct address_text address_text(const struct connection *connection, siz
 {
     const struct broker_address *address = &connection->options.broker->addresses[index];
     struct address_text result;
-    text_format(result.text, sizeof result.text, strchr(address->host, ':') ? "[%s]:%d" : "%s:%d",
-                address->host, address->port);
+    text_copy_host(result.text, sizeof result.text, address->host);
+    text_append(result.text, sizeof result.text, ":%d", address->port);
     return result;
 }
 

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static bool is_continuation(char byte)
 {
@@ -115,4 +116,12 @@ int text_index(const char *text, const char *const *names, size_t count)
         if (names[i] && strcmp(text, names[i]) == 0)
             return (int)i;
     return -1;
+}
+
+bool text_is_among(const char *text, const char *const *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcasecmp(text, words[i]) == 0)
+            return true;
+    return false;
 }

@@ -30,3 +30,6 @@ bool text_to_number(const char *text, double *value) MUST_USE;
 
 /* The index of `text` in `names`, whose NULL entries are passed over, or -1. */
 int text_index(const char *text, const char *const *names, size_t count);
+
+/* Whether it is one of the words, in any letter case. */
+bool text_is_among(const char *text, const char *const *words, size_t count);

@@ -134,10 +134,7 @@ bool csv_time(const char *cell, struct csv_number *number)
 bool csv_is_missing(const char *cell)
 {
     static const char *const words[] = {"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none"};
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (strcasecmp(cell, words[i]) == 0)
-            return true;
-    return false;
+    return text_is_among(cell, words, COUNT_OF(words));
 }
 
 static double unit_seconds(const char *word)

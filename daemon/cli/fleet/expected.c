@@ -12,14 +12,6 @@
 static const char *const headings[] = {"gateway",    "gateways", "gateway_id",
                                        "gateway-id", "id",       "name"};
 
-static bool is_heading(const char *word)
-{
-    for (size_t i = 0; i < COUNT_OF(headings); i++)
-        if (strcasecmp(word, headings[i]) == 0)
-            return true;
-    return false;
-}
-
 bool expected_load(struct fleet *fleet, const char *path, size_t *count, struct error *error)
 {
     AUTO_FREE char *text = decode_file_within(path, FILE_BYTES_MAX, error);
@@ -33,7 +25,7 @@ bool expected_load(struct fleet *fleet, const char *path, size_t *count, struct 
         char *line = strsep(&rest, "\n");
         line += strspn(line, " \t\"");
         line[strcspn(line, " \t\",;#")] = '\0';
-        if (!*line || (*count == 0 && is_heading(line)))
+        if (!*line || (*count == 0 && text_is_among(line, headings, COUNT_OF(headings))))
             continue;
         ++*count;
         if (!fleet_expect(fleet, line, error)) {
